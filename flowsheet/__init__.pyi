@@ -3,19 +3,19 @@
 from flowsheet import design as design
 from flowsheet import plots as plots
 from flowsheet import tables as tables
-from flowsheet.comparison import compare as compare
+from flowsheet.api.plant import Plant as Plant
+from flowsheet.api.plant import load as load
+from flowsheet.api.result import DynamicResult as DynamicResult
+from flowsheet.api.result import Result as Result
+from flowsheet.api.result import load_result as load_result
+from flowsheet.api.simulation import Simulation as Simulation
 from flowsheet.contract import check_block as check_block
 from flowsheet.contract import check_model as check_model
 from flowsheet.contract import check_plant as check_plant
-from flowsheet.plants.plant import Plant as Plant
-from flowsheet.plants.plant import load as load
 from flowsheet.plugins import load_plugin as load_plugin
 from flowsheet.plugins import register as register
-from flowsheet.results.dynamic import DynamicResult as DynamicResult
-from flowsheet.results.result import Result as Result
-from flowsheet.results.saved import load_result as load_result
-from flowsheet.solvers.dynamic import Simulation as Simulation
 from flowsheet.studies.calibration import calibrate as calibrate
+from flowsheet.studies.comparison import compare as compare
 from flowsheet.studies.grids import sweep as sweep
 from flowsheet.studies.monte_carlo import uncertainty as uncertainty
 from flowsheet.studies.optimisation import optimise as optimise
@@ -32,10 +32,10 @@ from processes.model import Process as Process
 from units import BLOCKS as BLOCKS
 from units import fields as fields
 from units.block import Block as Block
-from units.block import Caution as Caution
-from units.block import Cell as Cell
+from units.hooks import Caution as Caution
+from units.hooks import Cell as Cell
+from units.reactors.tank import Tank as Tank
 from units.stream import Stream as Stream
-from units.tank import Tank as Tank
 from units.waveform import Waveform as Waveform
 
 __version__: str

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from flowsheet.equations.system import system_of
-from flowsheet.plants import unit as units
-from flowsheet.plants.document import Document
-from flowsheet.plants.gujer import model_of
-from flowsheet.plants.plant import Plant
-from flowsheet.results.result import Result
+from flowsheet.api.plant import Plant
+from flowsheet.api.result import Result
+from flowsheet.description import unit as units
+from flowsheet.description.document import Document
+from flowsheet.description.gujer import model_of
+from flowsheet.description.plant import Description, description_of
+from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.results.solution import solution_of
 from flowsheet.solvers.start import cold
 from processes import MODELS
 from processes.kinetics import Kinetics
@@ -39,8 +41,8 @@ def check_block(settings: Mapping[str, Any], model: str = "asm2d", feed: Mapping
 
 def check_plant(plant: Plant, days: float = 0.5) -> None:
     """The checks of `check_block`, on a whole plant."""
-    _defined_at_zero(plant)
-    if plant._layout.links:
+    _defined_at_zero(description_of(plant))
+    if description_of(plant).layout.links:
         one, other = (plant.steady_state(solver) for solver in ("sequential", "simultaneous"))
         _require(one.solver.name != other.solver.name, f"a solver failed: {one.warnings + other.warnings}")
         _sound(one, 1e-6)
@@ -91,7 +93,8 @@ def _require(holds: Any, problem: str) -> None:
         raise AssertionError(problem)
 
 
-def _defined_at_zero(plant: Plant) -> None:
+@exclusive()
+def _defined_at_zero(plant: Description) -> None:
     system = system_of(plant, steady=False)
     w = system.steady_inputs(plant)
     x = cold(plant, system, w)
@@ -107,13 +110,13 @@ def _defined_at_zero(plant: Plant) -> None:
 def _sound(result: Result, closure: float) -> None:
     for quantity, error in result.balances.items():
         _require(error <= closure, f"{quantity} is not conserved: its balance is open by {error:.2g}")
-    y = result._system.y
-    lowest = result._all(result._system.streams).min(axis=0)
+    solution = solution_of(result)
+    y, lowest = solution.system.y, solution.rows(solution.system.streams).min(axis=0)
     for name, value, scale, signed in zip(y.names, lowest, y.scale, y.signed, strict=True):
         _require(signed or value >= -0.01 * scale, f"{name} is negative: {value:.3g}")
 
 
 def _agree(one: Result, other: Result, tolerance: float) -> None:
-    x = one._system.x
-    for name, a, b, scale in zip(x.names, one._x, other._x, x.scale, strict=True):
+    x = solution_of(one).system.x
+    for name, a, b, scale in zip(x.names, one.state.values(), other.state.values(), x.scale, strict=True):
         _require(abs(a - b) <= tolerance * (abs(a) + scale), f"the solvers disagree on {name}: {a:.8g} and {b:.8g}")

@@ -10,14 +10,14 @@ if TYPE_CHECKING:
 MODELS: "Catalogue[Model]" = Catalogue(
     "model",
     {
-        "asm1": "processes.asm1:MODEL",
-        "asm2d": "processes.asm2d:MODEL",
-        "asm2d_ferm": "processes.asm2d_ferm:MODEL",
-        "asm3": "processes.asm3:MODEL",
-        "adm1": "processes.adm1:MODEL",
-        "asm1_endogenous": "processes.long_sludge_age:ASM1_ENDOGENOUS",
-        "asm_s": "processes.long_sludge_age:ASM_S",
-        "asm2d_s": "processes.long_sludge_age:ASM2D_S",
-        "asm2d_ferm_s": "processes.long_sludge_age:ASM2D_FERM_S",
+        "asm1": "processes.models.asm1:MODEL",
+        "asm2d": "processes.models.asm2d:MODEL",
+        "asm2d_ferm": "processes.models.asm2d_ferm:MODEL",
+        "asm3": "processes.models.asm3:MODEL",
+        "adm1": "processes.models.adm1:MODEL",
+        "asm1_endogenous": "processes.models.long_sludge_age:ASM1_ENDOGENOUS",
+        "asm_s": "processes.models.long_sludge_age:ASM_S",
+        "asm2d_s": "processes.models.long_sludge_age:ASM2D_S",
+        "asm2d_ferm_s": "processes.models.long_sludge_age:ASM2D_FERM_S",
     },
 )

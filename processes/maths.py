@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 Real = Any  # a float or a Symbol
 Vector = NDArray[Any]  # of floats, or of Symbols and floats
+Floats = NDArray[np.float64]
 
 TINY = 1e-12  # keeps ratios defined at zero
 

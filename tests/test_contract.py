@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import flowsheet
-from flowsheet.plants import yamlfile
+from flowsheet.description import yamlfile
 
 FILES = sorted(Path(__file__).with_name("contract").glob("*.yaml"))
 CASES = {name: case for file in FILES for name, case in yamlfile.parse(file.read_text("utf-8"))[0].items()}

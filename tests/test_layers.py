@@ -8,17 +8,50 @@ import pytest
 import flowsheet
 
 ROOT = Path(__file__).parent.parent
+SLOW = {"numpy", "scipy", "casadi", "pydantic", "networkx", "pandas", "matplotlib", "pint", "openpyxl", "rich"}
+SLOW |= {"SALib", "distributed", "loky", "cloudpickle", "importlib.metadata"}
 
 
-@pytest.mark.parametrize(("package", "above"), [("processes", {"units", "flowsheet"}), ("units", {"flowsheet"})])
-def test_imports_run_one_way(package, above):
-    files = list((ROOT / package).rglob("*.py"))
-    assert files
-    for file in files:
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            names = [a.name for a in node.names] if isinstance(node, ast.Import) else []
-            names += [node.module] if isinstance(node, ast.ImportFrom) else []
-            assert not above & {name.split(".")[0] for name in names}, file
+def imported(node):
+    names = [alias.name for alias in node.names]
+    return names if isinstance(node, ast.Import) else [node.module, *(f"{node.module}.{name}" for name in names)]
+
+
+def source_of(module):
+    path = ROOT / module.replace(".", "/")
+    return next((file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()), None)
+
+
+def slow_behind(modules):
+    """The slow libraries, and parts of them, that importing some modules loads."""
+    seen, waiting = set(), list(modules)
+    while waiting:
+        if (module := waiting.pop()) not in seen:
+            seen.add(module)
+            waiting += [module.rpartition(".")[0]] * ("." in module)
+            body = ast.parse(file.read_text("utf-8")).body if (file := source_of(module)) else []
+            waiting += [name for n in body if isinstance(n, (ast.Import, ast.ImportFrom)) for name in imported(n)]
+    return {module for module in seen if module in SLOW or module.rpartition(".")[0] in SLOW}
+
+
+def test_an_import_stands_in_a_function_only_to_load_something_slow_late():
+    late, needless = 0, []
+    for file in (file for package in ("flowsheet", "units", "processes") for file in (ROOT / package).rglob("*.py")):
+        functions = (node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.FunctionDef))
+        for node in (n for f in functions for n in ast.walk(f) if isinstance(n, (ast.Import, ast.ImportFrom))):
+            late += 1
+            own = ".".join(file.relative_to(ROOT).with_suffix("").parts)
+            if not slow_behind(imported(node)) - slow_behind([own]):
+                needless.append(f"{file.relative_to(ROOT)}:{node.lineno}")
+    assert late and not needless
+
+
+def test_no_folder_and_no_page_is_too_long():
+    folders = {
+        file.parent for package in ("flowsheet", "units", "processes") for file in (ROOT / package).rglob("*.py")
+    }
+    assert [folder for folder in folders if len(list(folder.glob("*.py"))) > 20] == []
+    assert [page for page in ROOT.glob("docs/*.md") if len(page.read_text("utf-8").splitlines()) > 300] == []
 
 
 def test_a_plain_run_loads_no_slow_library():

@@ -3,7 +3,7 @@ import itertools
 from stopwatch import serve, timed
 
 import flowsheet
-import flowsheet.solvers.dynamic  # so that no case is timed with its imports
+import flowsheet.api.plant  # so that no case is timed with its imports
 
 
 def bsm1_again(solver):

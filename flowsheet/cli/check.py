@@ -1,25 +1,26 @@
 """`flowsheet check`."""
 
 from flowsheet.cli.options import PlantName, Plugins, Settings, console, open_plant, table
+from flowsheet.text import shown
 
 
 def check(plant: PlantName, settings: Settings = None, plugins: Plugins = None) -> None:
     """Check a plant, and show its flows, loops, tears and order without solving it."""
-    from flowsheet.equations.system import system_of
-    from flowsheet.results.summary import shown
+    from flowsheet.description.plant import description_of
+    from flowsheet.equations.cache import system_of
     from flowsheet.results.warnings import about_plant
     from flowsheet.solvers import start, targets
 
-    loaded = open_plant(plant, settings, plugins)
-    system, layout, out = system_of(loaded, steady=True), loaded._layout, console()
+    loaded = description_of(open_plant(plant, settings, plugins))
+    system, layout, out = system_of(loaded, steady=True), loaded.layout, console()
     w = system.steady_inputs(loaded)
     x = start.cold(loaded, system, w)
     start.check_flows(loaded, system, x, w)
     targets.check(loaded, system)
-    parts = layout.parts(loaded._file.solver.tears)
+    parts = layout.parts(loaded.spec.solver.tears)
     tears = [tear for part in parts for tear in part.tears]
 
-    out.print(f"{loaded.name}: {len(loaded.units)} units, {len(x)} states, {loaded._model.name}\n", style="bold")
+    out.print(f"{loaded.name}: {len(loaded.units)} units, {len(x)} states, {loaded.model.name}\n", style="bold")
     flows = table("Stream", "To", "Flow [m3/d]", "", numbers=(2,))
     estimated = set(system.streams.function.jac_sparsity(0, 0).row())
     y = system.streams(x, w)

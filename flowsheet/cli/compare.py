@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from flowsheet.cli.options import AsJson, Days, Out, Plugins, assignment, console, open_plant, progress_bar, table
+import flowsheet
+from flowsheet.cli.options import AsJson, Days, Out, Plugins, assignment, console, open_plant, table
+from flowsheet.solvers.progress import progress_bar
 from processes.errors import ConvergenceError
 
 
@@ -27,8 +29,6 @@ def compare(
     plugins: Plugins = None,
 ) -> None:
     """Set plants side by side, with their differences from the first."""
-    from flowsheet import comparison
-
     units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
     named = []
     for name, own in zip(plants, units, strict=True):
@@ -38,7 +38,7 @@ def compare(
     addresses = [address.strip() for text in get or () for address in text.split(",")]
     try:
         with progress_bar():
-            found = comparison.compare(*named, get=addresses, days=days)
+            found = flowsheet.compare(*named, get=addresses, days=days)
     except ConvergenceError as error:
         if as_json:
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "values": {}}))
@@ -48,8 +48,8 @@ def compare(
     if as_json:
         print(json.dumps(found.to_dict(), indent=1))
         return
-    shown, screen = found._shown(), console()
-    screen.print(found._heading() + "\n", style="bold")
+    shown, screen = found.shown(), console()
+    screen.print(found.heading() + "\n", style="bold")
     labels, *widths = (3 + max(map(len, (name, *cells))) for name, cells in shown.items())
     across = max((screen.width + 3 - labels) // max(widths), 1)  # the plants that do not fit go into a further table
     for first in range(1, len(shown.columns), across):

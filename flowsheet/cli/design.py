@@ -1,10 +1,16 @@
 """`flowsheet design`: each command hands its options, by name, to a function of `flowsheet.design`."""
 
+import json
 from collections.abc import Callable, Sequence
+from math import isnan
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+import flowsheet
+from flowsheet.files import atomic
+from processes.errors import InputError
 
 app = typer.Typer(
     help="Closed-form design equations. A number may carry a unit, such as '40 L/h'.", no_args_is_help=True
@@ -57,13 +63,11 @@ def fermenter(
 ) -> None:
     """VFA yield of a primary sludge fermenter, or its size for a wanted yield (Lilley 1990)."""
     options = _inputs(locals())
-    from flowsheet import design
-
     try:
         sizes = [float(size) for size in tanks.split(":")]
     except ValueError:
         raise typer.BadParameter("give a number of tanks, or sizes such as 2:8", param_hint="--tanks") from None
-    result = _call(design.fermenter, **options | {"tanks": sizes if len(sizes) > 1 else sizes[0]})
+    result = _call(flowsheet.design.fermenter, **options | {"tanks": sizes if len(sizes) > 1 else sizes[0]})
     one_tank = len(result.tank_yields) == 1 and not as_json
     rows = [row for row in _rows(result) if not (one_tank and row[0].startswith("tank_"))]
     _show(f"Fermenter: {system}, at 20 °C", rows, result.warnings, as_json)
@@ -84,9 +88,7 @@ def bepr(
 ) -> None:
     """Biological phosphorus removal at steady state, with no nitrate entering the anaerobic zone."""
     options = _inputs(locals())
-    from flowsheet import design
-
-    _show("P removal per m3 of influent", _rows(_call(design.bepr, **options)), (), as_json)
+    _show("P removal per m3 of influent", _rows(_call(flowsheet.design.bepr, **options)), (), as_json)
 
 
 @app.command()
@@ -101,13 +103,11 @@ def vesilind(
     as_json: Json = False,
 ) -> None:
     """Fit V0 and n of v = V0 exp(-n X) to zone settling tests."""
-    from flowsheet import design
-
     if decimal not in (None, ".", ","):
         raise typer.BadParameter("give . or ,", param_hint="--decimal")
     X, v, notes = _settling_tests(file, {"solids": solids, "velocity": velocity}, sheet=sheet, decimal=decimal)
-    fit = _call(design.fit_vesilind, solids=X, velocities=v, confidence=confidence)
-    _save(plot, design.plot_vesilind, fit)
+    fit = _call(flowsheet.design.fit_vesilind, solids=X, velocities=v, confidence=confidence)
+    _save(plot, flowsheet.design.plot_vesilind, fit)
     _show(f"Vesilind fit to {len(X)} tests", _rows(fit), [*notes, *fit.warnings], as_json)
     if not as_json:
         typer.echo(f"settling: {{type: vesilind, v0: {fit.v0:.1f}, n: {fit.n:.8f}}}")
@@ -127,10 +127,11 @@ def state_point(
 ) -> None:
     """A settler's load beside its limits, its highest MLSS and flow, and its least underflow."""
     options = _inputs(locals())
-    from flowsheet import design
-
-    point, capacity = _call(design.state_point, **options), _call(design.settler_capacity, **options)
-    _save(plot, design.plot_state_point, point)
+    point, capacity = (
+        _call(flowsheet.design.state_point, **options),
+        _call(flowsheet.design.settler_capacity, **options),
+    )
+    _save(plot, flowsheet.design.plot_state_point, point)
     _show("State point", _rows(point) + _rows(capacity), point.warnings, as_json)
 
 
@@ -161,9 +162,7 @@ def la_motta(
 ) -> None:
     """MLSS, wasting and effluent of an aerator whose settler works at its limiting flux (Rojas 2004)."""
     options = _inputs(locals())
-    from flowsheet import design
-
-    _show("La Motta's equilibrium", _rows(_call(design.la_motta, **options)), (), as_json)
+    _show("La Motta's equilibrium", _rows(_call(flowsheet.design.la_motta, **options)), (), as_json)
 
 
 @app.command()
@@ -176,10 +175,8 @@ def bioflocculation(
 ) -> None:
     """What remains unflocculated after a batch, and after a mixed tank."""
     options = _inputs(locals())
-    from flowsheet import design
-
     rows = [
-        (system, f"Left after a {label}", _call(design.bioflocculation, **options, system=system), "g/m3")
+        (system, f"Left after a {label}", _call(flowsheet.design.bioflocculation, **options, system=system), "g/m3")
         for system, label in (("batch", "batch"), ("mixed", "mixed tank"))
     ]
     _show("Bioflocculation", rows, (), as_json)
@@ -187,10 +184,7 @@ def bioflocculation(
 
 def _settling_tests(file: Path, headers: dict[str, Any], **settings: Any) -> tuple[list[float], list[float], list[str]]:
     """The solids and velocities of the complete rows of a table, and notes on what was left out."""
-    from math import isnan
-
     from flowsheet.tables import TableFormat, read_table
-    from processes.errors import InputError
 
     wanted = {"solids": "g/m3", "velocity": "m/d"}
     try:
@@ -220,7 +214,6 @@ def _inputs(options: dict[str, Any]) -> dict[str, Any]:
 
 def _call(function: Callable[..., Any], **inputs: Any) -> Any:
     """Call a design function, so that its errors name the option rather than the argument."""
-    from processes.errors import InputError
 
     try:
         return function(**inputs)
@@ -239,8 +232,6 @@ def _rows(result: Any) -> list[Row]:
 
 def _show(title: str, rows: list[Row], warnings: Sequence[str], as_json: bool) -> None:
     if as_json:
-        import json
-
         # JSON has no infinity, so an unbounded value becomes null.
         values = json.loads(json.dumps({name: value for name, _, value, _ in rows}), parse_constant=lambda _: None)
         units = {name: unit for name, _, _, unit in rows}
@@ -275,8 +266,6 @@ def _save(path: Path | None, draw: Callable[..., Any], result: Any) -> None:
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise typer.BadParameter("give a file name that ends in .png, .svg or .pdf", param_hint="--plot")
     from matplotlib.figure import Figure
-
-    from flowsheet.files import atomic
 
     figure = Figure(figsize=(7, 4.8), layout="constrained")
     draw(result, figure.subplots())

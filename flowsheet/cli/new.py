@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from flowsheet.cli.options import Plugins, Settings, open_plant
+from flowsheet.cli.options import Plugins, Settings, load_plugins, open_plant
+from flowsheet.files import staged
 from processes.errors import InputError
 
 
@@ -19,14 +20,14 @@ def new(
     plugins: Plugins = None,
 ) -> None:
     """Write a commented plant file to start from, and beside it the schema that gives editors completion."""
-    from flowsheet.files import staged
-    from flowsheet.plants.starter import SCHEMA_FILE, commented, json_schema
+    from flowsheet.description.plant import description_of
+    from flowsheet.description.starter import SCHEMA_FILE, commented, json_schema
 
     file = name if name.suffix in (".yaml", ".yml") else name.parent / f"{name.name}.yaml"
     if file.exists():
         raise InputError("this file exists already. Choose another name, or remove it.", file=file)
-    plant = open_plant(source, settings, plugins)
-    data = {key: value for key, value in plant._portable(file.parent).items() if key != "description"}
+    plant = description_of(open_plant(source, settings, plugins))
+    data = {key: value for key, value in plant.portable(file.parent).items() if key != "description"}
     with staged(file.parent) as folder:
         (folder / file.name).write_text(commented(plant, data | {"name": file.stem}), encoding="utf-8")
         (folder / SCHEMA_FILE).write_text(json.dumps(json_schema(), indent=1), encoding="utf-8")
@@ -35,9 +36,7 @@ def new(
 
 def schema(plugins: Plugins = None) -> None:
     """Print the JSON Schema of plant files."""
-    from flowsheet.plants.starter import json_schema
-    from flowsheet.plugins import load_plugin
+    from flowsheet.description.starter import json_schema
 
-    for plugin in plugins or ():
-        load_plugin(plugin)
+    load_plugins(plugins)
     print(json.dumps(json_schema(), indent=1))

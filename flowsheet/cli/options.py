@@ -1,21 +1,20 @@
 """What several commands share."""
 
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import flowsheet
+from flowsheet.description import yamlfile
 from processes.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
-    from flowsheet.plants.plant import Plant
+    from flowsheet.api.plant import Plant
 
 PlantName = Annotated[str, typer.Argument(metavar="PLANT", help="A plant file, or the name of a shipped plant.")]
 Settings = Annotated[
@@ -42,19 +41,19 @@ def assignment(text: str, option: str = "--set") -> tuple[str, str]:
     return address.strip(), value.strip()
 
 
-def open_plant(name: str, settings: list[str] | None = None, plugins: list[Path] | None = None) -> "Plant":
-    from flowsheet.plants import yamlfile
-    from flowsheet.plants.plant import load
-    from flowsheet.plugins import load_plugin
-
+def load_plugins(plugins: list[Path] | None) -> None:
     for plugin in plugins or ():
-        load_plugin(plugin)
+        flowsheet.load_plugin(plugin)
+
+
+def open_plant(name: str, settings: list[str] | None = None, plugins: list[Path] | None = None) -> "Plant":
+    load_plugins(plugins)
     changes: dict[str, Any] = {}
     for address, value in map(assignment, settings or ()):
         changes[address] = (
             value if address.endswith(".file") and value != "null" else yamlfile.parse(value, f"--set {address}")[0]
         )
-    return load(name, changes)
+    return flowsheet.load(name, changes)
 
 
 def console(stderr: bool = False) -> "Console":
@@ -72,25 +71,3 @@ def table(*headers: str, numbers: range | tuple[int, ...] = ()) -> "Table":
 
     columns = (Column(h, justify="right" if i in numbers else "left", overflow="fold") for i, h in enumerate(headers))
     return Table(*columns, box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False, pad_edge=False)
-
-
-@contextmanager
-def progress_bar() -> Iterator[None]:
-    """Show the solvers' progress on a terminal, once they have run for a second."""
-    from flowsheet.solvers.progress import listener
-
-    began = time.monotonic()
-    bars: list[Any] = []
-    with ExitStack() as stack:
-
-        def show(stage: str, done: float | None) -> None:
-            if not bars and time.monotonic() - began > 1:
-                from rich.progress import Progress
-
-                bars.append(stack.enter_context(Progress(console=console(stderr=True), transient=True)))
-                bars[0].add_task(stage, total=None)
-            for bar in bars:
-                bar.update(bar.task_ids[0], description=stage, total=None if done is None else 1, completed=done)
-
-        stack.callback(listener.reset, listener.set(show if sys.stderr.isatty() else None))
-        yield

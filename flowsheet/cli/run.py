@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import flowsheet
 from flowsheet.cli.options import (
     AsJson,
     Days,
@@ -15,13 +16,14 @@ from flowsheet.cli.options import (
     SolverName,
     console,
     open_plant,
-    progress_bar,
     table,
 )
+from flowsheet.solvers.progress import progress_bar
+from flowsheet.text import shown
 from processes.errors import ConvergenceError
 
 if TYPE_CHECKING:
-    from flowsheet.results.result import Result
+    from flowsheet.api.result import Result
 
 
 def run(
@@ -42,11 +44,7 @@ def run(
 ) -> None:
     """Find a plant's steady state, or run it through time."""
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
-    begin: Any = start
-    if start not in (None, "cold"):
-        from flowsheet.results.saved import load_result
-
-        begin = load_result(start)
+    begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
     try:
         with progress_bar():
             if days is None:
@@ -66,12 +64,14 @@ def run(
 
 
 def print_summary(result: "Result") -> None:
-    from flowsheet.results.summary import breaches, shown, summarise
+    from flowsheet.results.solution import solution_of
+    from flowsheet.results.summary import breaches, summarise
 
-    summary, out = summarise(result), console()
+    solution = solution_of(result)
+    summary, out = summarise(solution), console()
     time = getattr(result, "time", None)
     when = "steady state" if time is None else f"means of days {time[0]:g} to {time[-1]:g}"
-    out.print(f"{result.plant.name}: {when}, {result.plant._model.name}\n", style="bold")
+    out.print(f"{result.plant.name}: {when}, {solution.plant.model.name}\n", style="bold")
 
     quality = table("", *summary.streams, "", numbers=range(1, len(summary.streams) + 1))
     for measure in summary.measures:
@@ -93,5 +93,5 @@ def print_summary(result: "Result") -> None:
             f"Loops converged in {solver.iterations} passes{by}, torn at {', '.join(solver.tears)}.", soft_wrap=True
         )
     out.print(f"Solved by the {solver.name} solver in {solver.seconds:.2g} s.")
-    for warning in (*breaches(result), *result.warnings):
+    for warning in (*breaches(solution), *result.warnings):
         out.print(f"Warning: {warning}", style="yellow", soft_wrap=True)

@@ -7,6 +7,8 @@ import typer
 
 import flowsheet
 from flowsheet.cli.options import Days, Out, PlantName, Plugins, Settings, assignment, console, open_plant, table
+from flowsheet.description import yamlfile
+from flowsheet.text import shown
 from processes.errors import ConvergenceError, InputError
 
 app = typer.Typer()
@@ -217,8 +219,6 @@ def _weights(texts: list[str] | None, option: str) -> dict[str, float]:
 
 
 def _value(text: str, option: str) -> Any:
-    from flowsheet.plants import yamlfile
-
     return text if text == "," else yamlfile.parse(text, option)[0]
 
 
@@ -233,15 +233,13 @@ def _named(texts: list[str] | None, option: str) -> dict[str, dict[str, Any]]:
 
 
 def _show(study: Any, out: Path | None, *names: str) -> None:
-    from flowsheet.results.summary import shown
-
     def cell(value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
         return str(value) if not isinstance(value, float) else "" if value != value else shown(value)
 
-    screen, tables = console(), study._exported()
-    screen.print(f"{study.plant.name}: {study._name}\n", style="bold")
+    screen, tables = console(), study.exported()
+    screen.print(f"{study.plant.name}: {study.study}\n", style="bold")
     for frame in (tables[name] for name in names if name in tables):
         frame = frame.drop(columns=["reason", "warnings", "derivative_unit"], errors="ignore")
         rows = frame[frame["rank"] <= 15] if "rank" in frame else frame.head(SHOWN) if out else frame

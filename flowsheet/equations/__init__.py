@@ -1,1 +1,1 @@
-"""From blocks to compiled equations."""
+"""A description turned into functions."""

@@ -15,18 +15,18 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
-from flowsheet.equations.compiled import Compiled, Opaque
+from flowsheet.description.unit import Unit
 from flowsheet.equations.node import Node, Value, symbols
+from flowsheet.equations.timeline import merged, ramps, smooth_spans
 from flowsheet.equations.variables import Variables
-from flowsheet.plants.unit import Unit
-from flowsheet.solvers import linear
-from flowsheet.solvers.integrator import Integrator, lines, merged, smooth_spans
+from flowsheet.numerics.compiled import Compiled, Opaque, with_diagonal
+from flowsheet.numerics.cvodes import Cvodes
+from flowsheet.numerics.integrator import Integrator, Ode
 from processes.kinetics import Kinetics
-from processes.maths import TINY, Real, Vector, hoist, stack
-from units.block import Caution, Cell
+from processes.maths import TINY, Floats, Real, Vector, hoist, stack
+from units.hooks import Caution, Cell
+from units.reactors.vessels import Vessels
 from units.stream import Feed, Stream
-from units.vessels import Vessels
-from units.waveform import Floats
 
 TOLERANCE = 1e-9
 SAMPLES = 300  # of a phase as long as the whole cycle
@@ -42,6 +42,13 @@ class Cycle(NamedTuple):
     end: Floats
     loads: Floats  # a row for each port: its mean flow, then its mean loads
     watched: Floats  # the means of contents, exchanges and reports
+
+
+class Functions(NamedTuple):
+    constants: Compiled  # what stays the same during a cycle; the others take that, and the waveforms' values
+    integrator: Integrator
+    slopes: Compiled  # of the derivatives and the loads, by the states and the feed
+    alarms: Compiled
 
 
 class Averaged(Node):
@@ -76,8 +83,7 @@ class Averaged(Node):
     # One cycle
 
     @cached_property
-    def _compiled(self) -> tuple[Compiled, Integrator, Compiled, Compiled]:
-        """What is constant during a cycle; and, given that, its integrator, its Jacobian and its cautions."""
+    def _compiled(self) -> Functions:
         real, x, fixed = self.real, self._x, self._w[self._fixed]
         f = stack(real.derivatives)
         loads = stack(value for stream in real.undrawn.values() for value in (stream.Q, *stream.Q * stream.C))
@@ -90,46 +96,45 @@ class Averaged(Node):
         def function(results: ca.SX) -> ca.Function:
             return ca.Function("f", [x, ca.vertcat(names, self._w[self._varying, 0])], [results], {"cse": True})
 
-        f_x = ca.jacobian(f, x)
-        f_x = ca.project(f_x, f_x.sparsity() + ca.Sparsity.diag(x.numel()))
-        scale, signed, _ = Variables([(state, real.describe(state)) for state in real.states]).kinds
-        sums = function(ca.densify(sums))
-        integrator = Integrator(function(f), function(f_x), len(self._varying), scale, sums, signed)
-        return Compiled.of([fixed], constants), integrator, Compiled(function(slopes)), Compiled(function(alarms))
+        kinds = Variables([(state, real.describe(state)) for state in real.states]).kinds
+        f_x = with_diagonal(ca.jacobian(f, x))
+        ode = Ode(function(f), function(f_x), len(self._varying), kinds, function(ca.densify(sums)))
+        slopes, alarms = Compiled(function(slopes)), Compiled(function(alarms))
+        return Functions(Compiled.of([fixed], constants), Cvodes(ode), slopes, alarms)
 
     def _key(self, values: Floats) -> bytes:
         return values[: len(values) - len(self._means)].tobytes()
 
     def _run(self, key: bytes) -> Cycle:
-        values, (constants, integrator, _, _) = np.frombuffer(key), self._compiled
-        block = self.unit.with_numbers(self.real.split(values)[1])
+        values, constants, integrator = np.frombuffer(key), self._compiled.constants, self._compiled.integrator
+        block = self.unit.with_numbers(self.real.split(values).numbers)
         period, waveforms = block.period() or 0.0, list(block.waveforms().values())
         turn = period / max(len(self._twins), 1)
         x, p = values[self._given :], constants(values[self._fixed])
-        spans, total = [], np.zeros(integrator.n_sums)
+        spans, total = [], np.zeros(integrator.ode.n_sums)
         for corners in smooth_spans(waveforms, np.array([0.0, turn])):
             start, length = corners[0], corners[-1] - corners[0]
             # Most happens just after a switch, and as a vessel runs empty.
             angles = np.linspace(0, np.pi, 10 + int(SAMPLES * (length / period) ** 0.5))
             t = merged(corners, [start + length * (1 - np.cos(angles)) / 2])
-            u, slopes = lines(waveforms, t)
-            states, sums = integrator.run(x, p, t, u, slopes, TOLERANCE)
-            spans.append(
-                np.column_stack([t, np.vstack([x, states]), np.vstack([u[0], u + slopes * (t[1:, None] - start)])])
-            )
+            inputs = ramps(waveforms, t)
+            states, sums = integrator.run(x, p, inputs, TOLERANCE)
+            spans.append(np.column_stack([t, np.vstack([x, states]), inputs.at_times()]))
             x, total = states[-1], total + sums[-1]
         loads, watched = np.split(total / turn, [len(self._means)])
         return Cycle(turn, p, spans, x[self._turned], loads.reshape(-1, self._width), watched)
 
     def _steps(self, cycle: Cycle) -> Iterator[tuple[float, Floats, Floats]]:
         """Steps within which nothing changes by a large factor: their lengths, and the states and inputs midway."""
-        n, scale = len(cycle.end), self._compiled[1].scale
+        n, scale = len(cycle.end), self._compiled.integrator.ode.kinds.scale
         for span in cycle.spans:
             t, x, u = span[:, 0], span[:, 1 : 1 + n], span[:, 1 + n :]
             logs = np.arcsinh(x / (FLOOR * scale))
-            way = np.append(0.0, np.cumsum(abs(np.diff(logs, axis=0)).max(axis=1) / CHANGE + 4 / len(t)))
-            marks = np.interp(np.linspace(0, way[-1], 1 + 2 * int(way[-1] + 1)), way, np.arange(len(t)))
-            for h, middle in zip(np.diff(np.interp(marks[::2], np.arange(len(t)), t)), marks[1::2], strict=True):
+            needed = abs(np.diff(logs, axis=0)).max(axis=1) / CHANGE + 4 / len(t)  # steps, from each row to the next
+            way, rows = np.append(0.0, np.cumsum(needed)), np.arange(len(t))
+            marks = np.interp(np.linspace(0, way[-1], 1 + 2 * int(way[-1] + 1)), way, rows)
+            ends, middles = marks[::2], marks[1::2]
+            for h, middle in zip(np.diff(np.interp(ends, rows, t)), middles, strict=True):
                 i, late = int(middle), middle % 1
                 state = np.sinh(logs[i] + late * (logs[i + 1] - logs[i])) * FLOOR * scale
                 yield h, state, np.append(cycle.constants, u[i] + late * (u[i + 1] - u[i]))
@@ -147,7 +152,7 @@ class Averaged(Node):
         cycle, n, turn = self._cycle(key), len(self.real.states), self._cycle(key).length
         S, d_loads = np.eye(n, n + self._width), np.zeros((len(self._means), n + self._width))
         for h, x, w in self._steps(cycle):
-            slopes = linear.dense(self._compiled[2], x, w)
+            slopes = self._compiled.slopes.dense(x, w)
             inverse = np.linalg.inv(np.eye(n) - GAMMA * h * slopes[:n, :n])
             pushed = S.copy()
             pushed[:, n:] += GAMMA * h * slopes[:n, n:]
@@ -212,7 +217,7 @@ class Averaged(Node):
     def cautions(self) -> list[Caution]:
         def worst(values: Floats) -> Floats:
             cycle = self._cycle(self._key(values))
-            holds, seen = np.hsplit(np.array([self._compiled[3](x, w) for _, x, w in self._steps(cycle)]), 2)
+            holds, seen = np.hsplit(np.array([self._compiled.alarms(x, w) for _, x, w in self._steps(cycle)]), 2)
             seen = np.where(holds > 0, seen, 0.0)
             return np.append(holds.max(axis=0), seen[abs(seen).argmax(axis=0), range(seen.shape[1])])
 

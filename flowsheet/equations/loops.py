@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from flowsheet.equations.compiled import jacobian
+from flowsheet.numerics.compiled import jacobian
 from processes.maths import frozen
 
 PLENTY = 1e10  # m3/d; Newton starts from flows at which no pump runs short

@@ -1,5 +1,6 @@
 """One unit's equations, recorded on symbols."""
 
+import traceback
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -8,13 +9,14 @@ from typing import Any, NamedTuple
 import casadi as ca
 import numpy as np
 
-from flowsheet.equations.compiled import Opaque, jacobian
-from flowsheet.plants.unit import Unit
+from flowsheet.description.unit import Unit
+from flowsheet.numerics.compiled import Opaque, jacobian
 from processes.errors import FlowsheetError, InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, array, stack, unstack
 from processes.model import Component, Model
-from units.block import MAIN, Block, Caution, Cell
+from units.block import MAIN, Block
+from units.hooks import Caution, Cell
 from units.stream import Feed, Stream, asked, is_rest, mix, share
 
 Equations = Callable[[Block, Vector, Feed, Kinetics], Mapping[Any, Any]]  # scalars or vectors, by any key
@@ -27,6 +29,14 @@ def symbols(count: int) -> Vector:
 class Value(NamedTuple):
     value: Real
     unit: str
+
+
+class Place(NamedTuple):
+    """Where concentrations can be read."""
+
+    own: dict[str, Value]  # what is known there beside them
+    C: Vector
+    model: Kinetics
 
 
 class Chemistry:
@@ -42,6 +52,16 @@ class Chemistry:
             kinetics = Kinetics(model, parameters | dict(changes or {}), self.numbers[0], self.tracers)
             return kinetics if changes else self._plain.setdefault(model, kinetics)
         return self._plain[model]
+
+
+class Arguments(NamedTuple):
+    """Everything that a block's equations can depend on."""
+
+    chemistry: Chemistry
+    numbers: dict[str, Real]
+    signals: dict[str, Real]
+    inflow: Stream
+    state: Vector
 
 
 def bind(
@@ -102,27 +122,22 @@ class Node:
             return self._call(equations)
 
     def arguments(self) -> Vector:
-        """Everything that the block's equations can depend on."""
+        """The `Arguments` as one vector."""
         feed = self.feed
         return array(
             [*self.chemistry.numbers, *self.numbers.values(), *feed.signals.values(), feed.Q, *feed.C, *self.state]
         )
 
-    def split(self, values: Vector) -> tuple[Chemistry, dict[str, Real], dict[str, Real], Stream, Vector]:
-        """The plant's numbers, the block's, its signals, its feed and its states, from the values of `arguments`."""
+    def split(self, values: Vector) -> Arguments:
+        """The reverse of `arguments`."""
         sizes = [len(self.chemistry.numbers), len(self.numbers), len(self.feed.signals), 1, len(self.feed.C)]
         plant, own, signals, Q, C, state = np.split(values, np.cumsum(sizes))
         chemistry = Chemistry(self.chemistry.model, plant, self.chemistry.tracers)
         if values.dtype != object:  # keep what has been worked out for these parameters
             chemistry = self.sample = self.sample if np.array_equal(plant, self.sample.numbers) else chemistry
         numbers = dict(zip(self.numbers, own.tolist(), strict=True))
-        return (
-            chemistry,
-            numbers,
-            dict(zip(self.feed.signals, signals.tolist(), strict=True)),
-            Stream(Q.item(), C),
-            state,
-        )
+        named = dict(zip(self.feed.signals, signals.tolist(), strict=True))
+        return Arguments(chemistry, numbers, named, Stream(Q.item(), C), state)
 
     def unpack(self, values: Vector) -> tuple[Block, Vector, Feed, Kinetics]:
         """The block and what its methods take."""
@@ -153,8 +168,6 @@ class Node:
         return unstack(self.opaque[-1](stack(arguments)))
 
     def explain(self, error: Exception) -> str:
-        import traceback
-
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if frame.name in vars(type(self.unit.block))] or frames
         place = f"{own[-1].filename}, line {own[-1].lineno}"
@@ -231,13 +244,12 @@ class Node:
     # Addresses, without the unit's name
 
     @cached_property
-    def places(self) -> dict[str, tuple[dict[str, Value], Vector, Kinetics]]:
-        """Where concentrations can be read: what is known there beside them, the vector, and its model."""
+    def places(self) -> dict[str, Place]:
         streams = {"" if port == MAIN else port: (stream, self.model) for port, stream in self.outflows.items()}
         if self.block.has_inlet:
             streams["inlet" if self.unit.ports else ""] = (self.feed, self.feed.model)
-        cells = {name: ({"volume": Value(V, "m3")}, C, self.model) for name, (V, C) in self.contents.items()}
-        places = {name: ({"Q": Value(stream.Q, "m3/d")}, stream.C, model) for name, (stream, model) in streams.items()}
+        cells = {name: Place({"volume": Value(V, "m3")}, C, self.model) for name, (V, C) in self.contents.items()}
+        places = {name: Place({"Q": Value(s.Q, "m3/d")}, s.C, model) for name, (s, model) in streams.items()}
         return places | {name: cell for name, cell in cells.items() if name not in places}
 
     def addresses(self) -> list[str]:

@@ -5,56 +5,47 @@ y     = g(x, y, w)     y: every stream (its flow, then its concentrations) and e
                        w: EASED, the numeric settings, the constants that follow from them, and the waveforms' values
 """
 
-import threading
-from collections import OrderedDict
-from collections.abc import Hashable, Iterable
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
-from numpy.typing import NDArray
 
-from flowsheet.equations.compiled import Compiled, jacobian
-from flowsheet.equations.figures import Audit, of_plant
+from flowsheet.description.plant import Description
+from flowsheet.equations.audit import Audit
+from flowsheet.equations.figures import of_plant
 from flowsheet.equations.loops import explicit
-from flowsheet.equations.node import Chemistry, Node, Value, symbols
-from flowsheet.equations.variables import Variables
+from flowsheet.equations.network import Indices, Network
+from flowsheet.equations.node import Node, Value
+from flowsheet.numerics.compiled import Compiled, jacobian, with_diagonal
+from flowsheet.numerics.cvodes import Cvodes
+from flowsheet.numerics.integrator import Integrator, Ode
+from flowsheet.numerics.kinds import Kinds
 from processes.errors import ConvergenceError, InputError, did_you_mean
-from processes.maths import Real, hoist, stack
-from processes.model import Component
-from units.stream import EASED, Stream
-from units.waveform import Floats, Waveform
-
-if TYPE_CHECKING:
-    from flowsheet.plants.plant import Plant
-
-Indices = NDArray[np.intp]
-
-LOCK = threading.RLock()  # compiled functions keep their buffers, and CasADi's symbols are shared
-MAX_STATES = 50_000
-_CACHE: OrderedDict[Hashable, "System"] = OrderedDict()
-_chemistry = lru_cache(maxsize=16)(Chemistry)
+from processes.maths import Floats, Real, hoist, stack
 
 
-def system_of(plant: "Plant", steady: bool) -> "System":
-    """The equations for a steady state, in which cycles are averaged, or for a dynamic run."""
-    averaged = steady and any(unit.block.period() is not None for unit in plant._units.values())
-    key = (plant._structure, averaged)
-    with LOCK:
-        system = _CACHE[key] = _CACHE.pop(key) if key in _CACHE else System(plant, averaged)
-        if len(_CACHE) > 16:
-            _CACHE.popitem(last=False)
-        return system
+class Symbols(NamedTuple):
+    x: ca.SX
+    y: ca.SX
+    w: ca.SX
 
 
+@dataclass(eq=False)
 class Piece:
     """One unit's share of the system, as functions of its own states, its inputs from y, and w."""
 
-    def __init__(self, node: Node, system: "System", x: Indices, inputs: Indices, outputs: Indices, f: ca.SX, g: ca.SX):
-        self.node, self.x, self.inputs, self.outputs = node, x, inputs, outputs
-        self.symbols = [stack(node.state), system.Y[inputs.tolist(), 0], system.W]
-        self._f, self._g = f, g
+    node: Node
+    x: Indices
+    inputs: Indices
+    outputs: Indices
+    kinds: Kinds
+    n_varying: int  # the waveforms at the end of w
+    symbols: Symbols
+    _f: ca.SX
+    _g: ca.SX
 
     @cached_property
     def f(self) -> Compiled:
@@ -66,122 +57,64 @@ class Piece:
 
     @cached_property
     def f_x(self) -> Compiled:
-        """With the whole diagonal stored, for the solvers to add to."""
-        J = self.node.jacobian(self._f, self.symbols[0])
-        return Compiled.of(self.symbols, ca.project(J, J.sparsity() + ca.Sparsity.diag(len(self.x))))
+        return Compiled.of(self.symbols, with_diagonal(self.node.jacobian(self._f, self.symbols.x)))
 
     @cached_property
     def f_y(self) -> Compiled:
-        return Compiled.of(self.symbols, self.node.jacobian(self._f, self.symbols[1]))
+        return Compiled.of(self.symbols, self.node.jacobian(self._f, self.symbols.y))
 
     @cached_property
     def g_xy(self) -> Compiled:
-        return Compiled.of(self.symbols, jacobian(self._g, ca.vertcat(*self.symbols[:2])))
+        return Compiled.of(self.symbols, jacobian(self._g, ca.vertcat(self.symbols.x, self.symbols.y)))
+
+    @cached_property
+    def integrator(self) -> Integrator:
+        """With its inputs from y as further waveforms."""
+        x, y, w = self.symbols
+        f, f_x = (ca.Function("f", [x, ca.vertcat(w, y)], [g.function(x, y, w)]) for g in (self.f, self.f_x))
+        return Cvodes(Ode(f, f_x, self.n_varying + len(self.inputs), self.kinds))
 
 
-class System:
-    def __init__(self, plant: "Plant", averaged: bool):
-        self.layout, self.averaged = plant._layout, averaged
-        self.bioreactor = list(plant._file.bioreactor or self.layout.bioreactor)
-        self.evaluation = plant._file.evaluation
-        self.tracers = tuple({t.name: t for unit in plant._units.values() for t in unit.block.tracers()}.values())
-        self.settings = dict(zip(plant._numbers, symbols(len(plant._numbers)), strict=True))
-        self.chemistry = Chemistry(
-            plant._model, list(self.settings.values())[: 1 + len(plant._parameters)], self.tracers
-        )
-        self._declare_streams(plant)
-        self._record_nodes(plant)
-        self._assemble(plant)
-        self._observers: dict[tuple[str, ...], Compiled] = {}
-        self._values: dict[str, Value] = {}
-
-    def chemistry_of(self, plant: "Plant") -> Chemistry:
-        return _chemistry(plant._model, (plant._file.temperature, *plant._parameters.values()), self.tracers)
-
-    def _declare_streams(self, plant: "Plant") -> None:
-        described: list[tuple[str, Component]] = []
-        self.slots: dict[str, Indices] = {}  # where each stream and signal stands in y
-        for name, link in self.layout.links.items():
-            components = (FLOW, *plant._units[link.source].model.components, *self.tracers)
-            self.slots[name] = len(described) + np.arange(len(components))
-            described += [(f"{name}.{component.name}", component) for component in components]
-        for address in dict.fromkeys(address for reads in self.layout.reads.values() for address in reads):
-            self.slots[address] = np.array([len(described)])
-            described.append((address, SIGNAL))
-        self.y, self._y = Variables(described), symbols(len(described))
-        self.Y = stack(self._y)
-        self.is_flow = np.array([component is FLOW for component in self.y.components], dtype=bool)
-
-    def stream(self, name: str) -> Stream:
-        return Stream(self._y[self.slots[name][0]], self._y[self.slots[name][1:]])
-
-    def _record_nodes(self, plant: "Plant") -> None:
-        self.nodes: dict[str, Node] = {}
-        self._u: list[Real] = []
-        self._eased = symbols(1)
-        sample = self.chemistry_of(plant)
-        for name, unit in plant._units.items():
-            signals = {address: self._y[self.slots[address][0]] for address in self.layout.reads[name]}
-            varying = symbols(len(unit.waveforms))
-            self._u += list(varying)
-            numbers = {path: self.settings[f"{name}.{path}"] for path in unit.numbers}
-            numbers |= {path: signals[address] for path, address in self.layout.drives[name].items()}
-            inlets = [self.stream(link.name) for link in self.layout.inlets(name)]
-            signals |= zip((EASED, *unit.waveforms), (*self._eased, *varying), strict=True)
-            self.nodes[name] = Node(unit, self.chemistry, numbers, inlets, signals, sample)
-            if self.averaged and unit.block.period() is not None:
-                from flowsheet.equations.cycle import Averaged
-
-                self.nodes[name] = Averaged(self.nodes[name])
-            if (count := sum(len(node.states) for node in self.nodes.values())) > MAX_STATES:
-                problem = f"with this unit the plant has {count} states, over the limit of {MAX_STATES}."
-                raise plant._document.error(("units", name), f"{problem} Use fewer layers or tanks.")
-        self.x = Variables(
-            [(f"{n}.{state}", node.describe(state)) for n, node in self.nodes.items() for state in node.states]
-        )
-        self.X = stack(state for node in self.nodes.values() for state in node.state)
-
-    def _assemble(self, plant: "Plant") -> None:
-        formulas = np.zeros(len(self.y), dtype=object)
-        for name, link in self.layout.links.items():
-            stream = self.nodes[link.source].outflows[link.port]
-            formulas[self.slots[name]] = [stream.Q, *stream.C]
-        for reader, reads in self.layout.reads.items():
-            for address in reads:
-                try:
-                    source, _, rest = address.partition(".")
-                    formulas[self.slots[address]] = self.nodes[source].value(rest).value
-                except InputError as error:
-                    raise plant._document.error(("units", reader), error.problem) from None
-        # What depends on the settings alone is worked out once per solve, not at every step.
-        self.P = stack(self.settings.values())
+class System(Network):
+    def __init__(self, plant: Description, averaged: bool):
+        super().__init__(plant, averaged)
+        formulas = stack(self.formulas(plant))
         changes = stack(change for node in self.nodes.values() for change in node.derivatives)
-        (self.F, G), names, constants = hoist([changes, stack(formulas)], self.P)
-        self.constants = Compiled.of([self.P], ca.vertcat(0.0, self.P, constants))
-        self.W = ca.vertcat(stack(self._eased), self.P, names, stack(self._u))
+        # What depends on the settings alone is worked out once per solve, not at every step.
+        P = stack(self.settings.values())
+        (self.F, G), names, constants = hoist([changes, formulas], P)
+        self.constants = Compiled.of([P], ca.vertcat(0.0, P, constants))
+        self.W = ca.vertcat(stack([self.easing]), P, names, stack(self.varying.values()))
+        self.n_waveforms = len(self.varying)
         self._has_easing = ca.depends_on(self.F, self.W[0])
-        self.n_waveforms = len(self._u)
         self._solved, looped = explicit(self.Y, G, self.is_flow)
-        for address in (address for drives in self.layout.drives.values() for address in drives.values()):
-            if self.slots[address][0] in looped and self.nodes[name := address.split(".")[0]].integrators:
-                problem = "what it measures answers it at the same instant."
-                raise plant._document.error(
-                    ("units", name), f"{problem} Measure through a `sensor` with a response_time."
-                )
+        self._check_controllers(plant, looped)
         self._looped = sorted(looped)
         self._around = G[self._looped, 0]
         self.streams = Compiled.of([self.X, self.W], self._solved)
-        self.pieces: dict[str, Piece] = {}
-        first = 0
+        self.pieces = self._pieces(G)
+        self._observers: dict[tuple[str, ...], Compiled] = {}
+        self._values: dict[str, Value] = {}
+
+    def _check_controllers(self, plant: Description, looped: set[int]) -> None:
+        for address in (address for drives in self.layout.drives.values() for address in drives.values()):
+            if self.slots[address][0] in looped and self.nodes[name := address.split(".")[0]].integrators:
+                problem = "what it measures answers it at the same instant."
+                raise plant.document.error(
+                    ("units", name), f"{problem} Measure through a `sensor` with a response_time."
+                )
+
+    def _pieces(self, G: ca.SX) -> dict[str, Piece]:
+        pieces, first = {}, 0
         for name, node in self.nodes.items():
             x = first + np.arange(len(node.states))
             first += len(x)
             inputs = self.indices([*(link.name for link in self.layout.inlets(name)), *self.layout.reads[name]])
             outputs = self.indices(link for link in self.slots if link.split(".")[0] == name)
-            self.pieces[name] = Piece(node, self, x, inputs, outputs, self.F[x.tolist(), 0], G[outputs.tolist(), 0])
-
-    def indices(self, links: Iterable[str]) -> Indices:
-        return np.array([i for link in links for i in self.slots[link]], dtype=np.intp)
+            symbols = Symbols(stack(node.state), self.Y[inputs.tolist(), 0], self.W)
+            f, g = self.F[x.tolist(), 0], G[outputs.tolist(), 0]
+            pieces[name] = Piece(node, x, inputs, outputs, self.x.kinds.of(x), self.n_waveforms, symbols, f, g)
+        return pieces
 
     # The whole plant as dx/dt = f(x, w)
 
@@ -207,6 +140,12 @@ class System:
         return Compiled.of([x, w], ca.diagcat(*own) + ca.vertcat(*passed) if own else ca.MX(0, 0))
 
     @cached_property
+    def integrator(self) -> Integrator:
+        """With the integrals that the balances need."""
+        sums = None if self.averaged else self.audit.flows.function
+        return Cvodes(Ode(self.f.function, self.f_x.function, self.n_waveforms, self.x.kinds, sums))
+
+    @cached_property
     def _mismatch(self) -> Compiled:
         y = self.Y[self._looped, 0]
         return Compiled.of([self.X, self.W], self.closed((self._around - y) / (ca.fabs(y) + 1)))
@@ -220,16 +159,12 @@ class System:
 
     # Inputs and outputs
 
-    @staticmethod
-    def waveforms(plant: "Plant") -> list[Waveform]:
-        return [waveform for unit in plant._units.values() for waveform in unit.waveforms.values()]
-
-    def fixed_inputs(self, plant: "Plant") -> Floats:
+    def fixed_inputs(self, plant: Description) -> Floats:
         """w, without the waveforms."""
-        return self.constants(np.fromiter(plant._numbers.values(), float))
+        return self.constants(np.fromiter(plant.numbers.values(), float))
 
-    def steady_inputs(self, plant: "Plant") -> Floats:
-        return np.append(self.fixed_inputs(plant), [waveform.at_steady_state for waveform in self.waveforms(plant)])
+    def steady_inputs(self, plant: Description) -> Floats:
+        return np.append(self.fixed_inputs(plant), [waveform.at_steady_state for waveform in plant.waveforms.values()])
 
     def eased(self, w: Floats) -> Floats:
         """w for the search of a steady state; the same object if no block makes use of that."""
@@ -273,13 +208,9 @@ class System:
 
     @cached_property
     def audit(self) -> Audit:
-        return Audit(self)
+        return Audit(self, self.observe)
 
     def failure(self) -> str:
         """What a block that is called as Python code last raised, to explain a failed solve."""
         found = [node.explain(call.failure) for node in self.nodes.values() for call in node.opaque if call.failure]
         return f" On the way, {found[0]}" if found else ""
-
-
-FLOW = Component("Q", "m3/d", scale=1e-3)
-SIGNAL = Component("signal", "-", signed=True)

@@ -1,20 +1,9 @@
 """What the solvers must know about the variables that they solve for."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
+from flowsheet.numerics.kinds import Kinds
 from processes.model import Component
-from units.waveform import Floats
-
-
-class Kinds(NamedTuple):
-    scale: Floats  # below this size, errors count as absolute
-    signed: np.ndarray  # may be negative
-    living: np.ndarray  # an organism, or its store
-
-    def of(self, indices: Any) -> "Kinds":
-        return Kinds(*(column[indices] for column in self))
 
 
 class Variables:

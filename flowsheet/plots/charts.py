@@ -23,16 +23,18 @@ from flowsheet.plots.style import (
     plain,
     short,
 )
-from flowsheet.results.dynamic import DynamicResult
+from flowsheet.results.dynamic import Run
 from flowsheet.results.fates import STORED, fates
-from flowsheet.results.result import Result
 from flowsheet.results.settlers import state_points
-from flowsheet.results.summary import shown
+from flowsheet.results.solution import Solution, Solved, solution_of
+from flowsheet.text import shown
 from processes.errors import InputError, did_you_mean
-from units.waveform import Floats
+from processes.maths import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Result = Solved | Solution  # a user's, or a report's
 
 BINS = 1500  # of a long time series, each drawn by its lowest and its highest point
 
@@ -44,7 +46,9 @@ def profile(
 
     A mapping of labels to results gives a line for each.
     """
-    results = {"": result} if isinstance(result, Result) else result
+    results = {
+        label: solution_of(each) for label, each in (result if isinstance(result, Mapping) else {"": result}).items()
+    }
     measures = _several(measures)
     places: list[str] = []
     for each in results.values():
@@ -58,7 +62,7 @@ def profile(
             addresses = {name: f"{stream}.{measure}" for name, stream in stations(each).items()}
             known = {name: address for name, address in addresses.items() if address in each}
             units.append(each.unit(next(iter((known or addresses).values()), measure)))
-            values = each._typical(list(known.values())).values()
+            values = each.typical(list(known.values())).values()
             text = plain(f"{label} {measure if len(measures) > 1 or not label else ''}".strip())
             x = [places.index(name) for name in known]
             ax.plot(x, list(values), "o-", ms=4, color=next(colours), label=text, clip_on=False, zorder=3)
@@ -72,9 +76,9 @@ def profile(
     return finish(ax, "", "", _axis(measures, units))
 
 
-def stations(result: Result) -> dict[str, str]:
+def stations(result: Solution) -> dict[str, str]:
     """The units of the water line, each with the stream by which the water leaves it."""
-    layout = result.plant._layout
+    layout = result.plant.layout
     line = water_line(layout)
     return {
         name: name if name in layout.links or name in layout.sinks else next(iter(layout.graph[name][line[i + 1]]))
@@ -82,18 +86,19 @@ def stations(result: Result) -> dict[str, str]:
     }
 
 
-def layers(result: Result) -> dict[str, list[str]]:
+def layers(result: Solution) -> dict[str, list[str]]:
     """The layers of each settler that has some, from the top."""
-    nodes = result._system.nodes
+    nodes = result.system.nodes
     found = {name: [cell for cell in node.contents if re.fullmatch(r"layer\d+", cell)] for name, node in nodes.items()}
     return {name: cells for name, cells in found.items() if cells}
 
 
 def settler_profile(result: Result, unit: str | None = None, measure: str = "TSS", ax: "Axes | None" = None) -> "Axes":
     """A concentration in each layer of a settler; of a dynamic run, its mean."""
+    result = solution_of(result)
     unit = _chosen(unit, layers(result), "settler with layers")
     addresses = [f"{unit}.{layer}.{measure}" for layer in layers(result)[unit]]
-    values = np.array(list(result._typical(addresses).values()))
+    values = np.array(list(result.typical(addresses).values()))
     ax, numbers = new_axes(ax), np.arange(1, len(values) + 1)
     ax.plot(values, numbers, "o-", ms=4 if len(values) <= 30 else 0, color=SLUDGE)
     if values.max() > 30 * values.min() > 1e-3 * values.max():
@@ -118,7 +123,7 @@ def settler_profile(result: Result, unit: str | None = None, measure: str = "TSS
 
 def state_point(result: Result, unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """The flux curve and operating lines of a settler; of a dynamic run, at the mean load."""
-    points = state_points(result)
+    points = state_points(solution_of(result))
     unit = _chosen(unit, points, "settler with a settling law")
     point = points[unit]
     ax = plot_state_point(point, new_axes(ax))
@@ -138,6 +143,7 @@ def state_point(result: Result, unit: str | None = None, ax: "Axes | None" = Non
 
 def fate(result: Result, ax: "Axes | None" = None) -> "Axes":
     """Where the COD, N and P go, as shares of what enters."""
+    result = solution_of(result)
     found, ax = fates(result), new_axes(ax, (7, 2.6))
     shares = {
         q: {route: 100 * kg / sum(f.entering.values()) for route, kg in f.leaving.items()} for q, f in found.items()
@@ -147,7 +153,7 @@ def fate(result: Result, ax: "Axes | None" = None) -> "Axes":
     )
     left, others = np.zeros(len(shares)), cycle([SLUDGE, "#b98a56", "#5e3d1d", "#8c9a2e", COLOURS[1]])
     fixed = {
-        f"to {result.plant._layout.effluent}": WATER,
+        f"to {result.plant.layout.effluent}": WATER,
         "oxidised": "#3f97ad",
         "nitrogen gas": COLOURS[2],
         "methane": COLOURS[3],
@@ -168,15 +174,16 @@ def fate(result: Result, ax: "Axes | None" = None) -> "Axes":
 
 def timeseries(result: Result, addresses: str | Sequence[str], ax: "Axes | None" = None) -> "Axes":
     """Values over a dynamic run, with the limit of any that is an effluent's."""
-    if not isinstance(result, DynamicResult):
+    result = solution_of(result)
+    if not isinstance(result, Run):
         raise InputError("a steady state has no time series. Use the result of `plant.simulate(days)`.")
     addresses, time, plant = _several(addresses), result.time, result.plant
-    columns, ax = result._series(addresses).T, new_axes(ax)
+    columns, ax = result.series(addresses).T, new_axes(ax)
     for address, values, colour in zip(addresses, columns, cycle(COLOURS), strict=False):
         kept = _extremes(values)
         ax.plot(time[kept], values[kept], color=colour, linewidth=1.1, label=plain(short(address, 32)))
         stream, _, measure = address.rpartition(".")
-        if stream == plant._layout.effluent and (limit := plant._file.limits.get(measure)) is not None:
+        if stream == plant.layout.effluent and (limit := plant.spec.limits.get(measure)) is not None:
             colour = ALERT if len(addresses) == 1 else colour
             ax.axhline(limit, color=colour, linestyle="--", linewidth=1, label=plain(f"{measure} limit, {limit:g}"))
     measures = [address.rpartition(".")[2] for address in addresses]
@@ -189,6 +196,7 @@ def timeseries(result: Result, addresses: str | Sequence[str], ax: "Axes | None"
 
 def convergence(result: Result, ax: "Axes | None" = None) -> "Axes":
     """The error after each pass through the loops, or each step, of a steady state."""
+    result = solution_of(result)
     history = np.array(result.solver.history)
     if not len(history):
         raise InputError("this result has no passes to show: it is a dynamic run, or the plant has no loop.")

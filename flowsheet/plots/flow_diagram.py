@@ -8,14 +8,14 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flowsheet.plants.graph import Layout, Link
-from flowsheet.plants.plant import Plant
-from flowsheet.plants.unit import Unit
+from flowsheet.description.graph import Layout, Link
+from flowsheet.description.plant import Described, Description, description_of
+from flowsheet.description.unit import Unit
 from flowsheet.plots.placing import place, water_line
 from flowsheet.plots.routing import CORNER, Box, Drawing, Line
 from flowsheet.plots.style import ALERT, GREY, INK, SLUDGE, WATER, new_axes, plain, short
-from flowsheet.results.result import Result
-from flowsheet.results.summary import shown
+from flowsheet.results.solution import Solution, Solved, solution_of
+from flowsheet.text import shown
 from units.block import MAIN
 
 if TYPE_CHECKING:
@@ -42,6 +42,9 @@ PAINTS = {  # fill, outline
 }
 
 
+Subject = Described | Description | Solved | Solution
+
+
 class Text(NamedTuple):
     text: str
     size: float = SMALL
@@ -57,7 +60,7 @@ class Arrow(NamedTuple):
     torn: bool
 
 
-def diagram(subject: Plant | Result, ax: "Axes | None" = None) -> "Axes":
+def diagram(subject: Subject, ax: "Axes | None" = None) -> "Axes":
     """The flowsheet with its tears marked. Of a result, it also shows the flows (in a dynamic run, their means)."""
     sheet = Sheet(subject)
     if ax is None:
@@ -70,12 +73,14 @@ def diagram(subject: Plant | Result, ax: "Axes | None" = None) -> "Axes":
 class Sheet:
     """All that a diagram shows, and where."""
 
-    def __init__(self, subject: Plant | Result):
-        result = subject if isinstance(subject, Result) else None
-        plant = subject.plant if isinstance(subject, Result) else subject
-        layout = plant._layout
-        flows = result._typical([f"{name}.Q" for name in layout.links]) if result and layout.links else {}
-        planned = (tear for part in layout.parts(plant._file.solver.tears) for tear in part.tears)
+    def __init__(self, subject: Subject):
+        if isinstance(subject, (Solved, Solution)):
+            plant = (result := solution_of(subject)).plant
+        else:
+            plant, result = description_of(subject), None
+        layout = plant.layout
+        flows = result.typical([f"{name}.Q" for name in layout.links]) if result and layout.links else {}
+        planned = (tear for part in layout.parts(plant.spec.solver.tears) for tear in part.tears)
         tears = set((result and result.solver.tears) or planned)
         main, sludge, signals = water_line(layout), _sludge_streams(layout), _signals(layout)
         onward = dict(pairwise(main))
@@ -98,8 +103,8 @@ class Sheet:
         for (source, target), addresses in signals.items():
             self.arrows.append(Arrow(Line(source, target, True, 0, 0), "signal", "", "", bool(tears & addresses)))
 
-        self.kinds = {name: _kind(unit, layout) for name, unit in plant._units.items()}
-        self.texts = {name: _caption(unit, self.kinds[name], layout) for name, unit in plant._units.items()}
+        self.kinds = {name: _kind(unit, layout) for name, unit in plant.units.items()}
+        self.texts = {name: _caption(unit, self.kinds[name], layout) for name, unit in plant.units.items()}
         sizes = {}
         for name, texts in self.texts.items():
             lines = len(texts) if self.kinds[name] in ("terminal", "junction") else max(len(texts), 3)
@@ -108,7 +113,7 @@ class Sheet:
 
         self.key = [pen for pen in PENS if any(arrow.pen == pen for arrow in self.arrows)]
         self.key += ["tear"] * any(arrow.torn for arrow in self.arrows)
-        self.note = ("Flows in m3/d" if result and result._steady else "Mean flows in m3/d") if flows else ""
+        self.note = ("Flows in m3/d" if result and result.steady else "Mean flows in m3/d") if flows else ""
         self.width = max(self.drawing.width, sum(_width(entry) + 40 for entry in self.key) + _width(self.note))
         self.inches = ((self.width + 2 * MARGIN) / 72, (self.drawing.height + KEY + 2 * MARGIN) / 72)
 

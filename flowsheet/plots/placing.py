@@ -2,20 +2,17 @@
 
 from collections.abc import Iterable
 from itertools import count
-from typing import TYPE_CHECKING
 
 import networkx as nx
 
+from flowsheet.description.graph import Layout
 from units.block import MAIN
 from units.stream import is_rest
-
-if TYPE_CHECKING:
-    from flowsheet.plants.graph import Layout
 
 Place = tuple[int, int]  # row, column
 
 
-def water_line(layout: "Layout") -> list[str]:
+def water_line(layout: Layout) -> list[str]:
     """The units from the influent to the effluent, by the fewest side streams."""
     graph = nx.DiGraph()
     graph.add_nodes_from(layout.units)
@@ -27,12 +24,12 @@ def water_line(layout: "Layout") -> list[str]:
     return []
 
 
-def _is_main(layout: "Layout", unit: str, port: str) -> bool:
+def _is_main(layout: Layout, unit: str, port: str) -> bool:
     draws = layout.units[unit].block.draws
     return port == MAIN or (port in draws and is_rest(draws[port]))
 
 
-def place(layout: "Layout", signals: Iterable[tuple[str, str]]) -> dict[str, Place]:
+def place(layout: Layout, signals: Iterable[tuple[str, str]]) -> dict[str, Place]:
     """Each chain of units stands in one row, beginning just right of the unit that feeds it."""
     graph, places = layout.graph, dict[str, Place]()
     taken: set[Place] = set()

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import pandas as pd
 
+from flowsheet.description.plant import Description
 from flowsheet.files import staged
-from flowsheet.plants.plant import Plant
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.reports import sections, tables
 from flowsheet.reports.page import render, write_page
 from flowsheet.reports.sheets import write_csv, write_workbook
-from flowsheet.results.dynamic import DynamicResult
-from flowsheet.results.inputs import data_files, portable
-from flowsheet.results.result import Result
-from flowsheet.results.saved import FILE_NAME, save_result
+from flowsheet.results.dynamic import Run
+from flowsheet.results.evaluation import evaluate
+from flowsheet.results.provenance import data_files, portable
+from flowsheet.results.saved import FILE_NAME, save
+from flowsheet.results.solution import Solution
 from flowsheet.results.summary import Summary, summarise
-from flowsheet.results.warnings import about_plant
+from flowsheet.results.warnings import about_plant, warnings_of
 from processes.errors import InputError
 
 SERIES = "timeseries.csv"
@@ -24,14 +25,14 @@ FILES = ("report.html", "results.xlsx", "streams.csv", "values.csv", SERIES, FIL
 SERIES_CELLS = 200_000  # in the workbook, which takes about a second for each 100,000
 
 
-def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
+def write_result(result: Solution, folder: str | os.PathLike[str]) -> None:
     """Nothing in the folder changes until every file is ready."""
     folder, plant = Path(folder), result.plant
     for path in data_files(plant):
         if Path(path).resolve() in [(folder / name).resolve() for name in FILES]:
             raise InputError("the output would replace this data file of the plant. Choose another folder.", file=path)
-    summary, evaluation = summarise(result), result.evaluate()
-    warnings = [portable(warning, [plant]) for warning in result.warnings]
+    summary, evaluation = summarise(result), evaluate(result)
+    warnings = [portable(warning, [plant]) for warning in warnings_of(result)]
     streams, values = tables.streams(result), tables.values(result)
     sheets = {
         "Summary": pd.concat([tables.figures(result, summary), tables.performance(evaluation, result)]),
@@ -45,7 +46,7 @@ def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
     }
     about = [("Plant", plant.name), ("Run", sections.subtitle(result)), *(("Warning", text) for text in warnings)]
     with staged(folder) as scratch:
-        if isinstance(result, DynamicResult):
+        if isinstance(result, Run):
             write_csv(result.timeseries(), scratch / SERIES)
             sheets["Time series"], step = _main_series(result, summary)
             rows = f"one row in {step}" if step > 1 else "every row"
@@ -57,7 +58,7 @@ def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
         write_csv(values, scratch / "values.csv")
         sheets["About"] = pd.DataFrame(about, columns=["Item", "Text"])
         write_workbook({name: table for name, table in sheets.items() if len(table)}, scratch / "results.xlsx")
-        save_result(result, scratch / FILE_NAME)
+        save(result, scratch / FILE_NAME)
         write_page(
             scratch / "report.html",
             plant.name or "Plant",
@@ -75,21 +76,21 @@ def write_result(result: Result, folder: str | os.PathLike[str]) -> None:
         (folder / SERIES).unlink(missing_ok=True)
 
 
-def _main_series(result: DynamicResult, summary: Summary) -> tuple[pd.DataFrame, int]:
+def _main_series(result: Run, summary: Summary) -> tuple[pd.DataFrame, int]:
     addresses = [f"{name}.{measure}" for name in summary.streams for measure in summary.measures]
     table = result.timeseries([address for address in addresses if address in summary.values])
     step = table.size // SERIES_CELLS + 1
     return table.iloc[::step], step
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Solution) -> str:
     summary = summarise(result)
     items = [Sheet(result).figure(), sections.cards(result, summary), tables.quality(result, summary)]
-    items += [tables.limits(result, result.evaluate())] if result.plant._file.limits else []
-    return render("fragment", result.plant.name or "Plant", {"": items}, sections.subtitle(result), result.warnings)
+    items += [tables.limits(result, evaluate(result))] if result.plant.spec.limits else []
+    return render("fragment", result.plant.name or "Plant", {"": items}, sections.subtitle(result), warnings_of(result))
 
 
-def plant_html(plant: Plant) -> str:
-    subtitle = f"{plant._file.description} Model {plant._model.name}, {plant._file.temperature:g} °C."
+def plant_html(plant: Description) -> str:
+    subtitle = f"{plant.spec.description} Model {plant.model.name}, {plant.spec.temperature:g} °C."
     items = [Sheet(plant).figure()]
     return render("fragment", plant.name or "Plant", {"": items}, subtitle.strip(), list(about_plant(plant)))

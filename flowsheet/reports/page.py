@@ -10,18 +10,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import jinja2
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from flowsheet.description.plant import Description
 from flowsheet.files import atomic
+from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.reports.sheets import flat
-from flowsheet.results.inputs import data_files, description, portable, versions
-from flowsheet.results.summary import shown
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-    from flowsheet.plants.plant import Plant
+from flowsheet.results.provenance import data_files, plant_file, portable, versions
+from flowsheet.text import shown
 
 MAX_ROWS = 500  # of a table on a page
 MAX_COLUMNS = 13  # fit across a printed page; a wider table is continued below
@@ -60,7 +61,7 @@ def write_page(
     *,
     subtitle: str = "",
     warnings: Iterable[str] = (),
-    plants: Iterable["Plant"] = (),
+    plants: Iterable[Description] = (),
     inputs: Mapping[str, Any] | None = None,
 ) -> None:
     """Write a report.
@@ -87,11 +88,7 @@ def render(form: str, title: str, sections: Sections, subtitle: str = "", warnin
     )
 
 
-def _inputs(plants: list["Plant"], inputs: Mapping[str, Any]) -> Iterable[Any]:
-    import pandas as pd
-
-    from flowsheet.plots.flow_diagram import Sheet
-
+def _inputs(plants: list[Description], inputs: Mapping[str, Any]) -> Iterable[Any]:
     facts = {name: portable(str(value), plants) for name, value in inputs.items()}
     facts["Software"] = ", ".join(f"{name} {version}" for name, version in versions().items())
     yield pd.DataFrame(list(facts.items()), columns=["", ""])
@@ -99,7 +96,7 @@ def _inputs(plants: list["Plant"], inputs: Mapping[str, Any]) -> Iterable[Any]:
         yield pd.DataFrame([(file.name, file.sha256) for file in data], columns=["Data file", "SHA-256"])
     for plant in plants:
         yield from [Heading(plant.name), Sheet(plant).figure()] if len(plants) > 1 else [Heading("Plant file")]
-        yield Code(description(plant))
+        yield Code(plant_file(plant))
 
 
 def _parts(item: Any) -> Iterable[tuple[str, Any]]:
@@ -123,7 +120,7 @@ def _parts(item: Any) -> Iterable[tuple[str, Any]]:
         yield "figure", _svg(item.figure)
 
 
-def _table(table: "pd.DataFrame") -> dict[str, Any]:
+def _table(table: pd.DataFrame) -> dict[str, Any]:
     def cell(value: Any) -> tuple[str, str]:
         if value is None or str(value) in ("nan", "<NA>"):
             return "", ""
@@ -142,10 +139,8 @@ def _table(table: "pd.DataFrame") -> dict[str, Any]:
     return {"headers": headers if any(name for name, _, _ in headers) else [], "rows": rows}
 
 
-def _svg(figure: "Figure") -> tuple[int, str]:
+def _svg(figure: Figure) -> tuple[int, str]:
     """The figure's width in pixels, and the figure as an element of a page, with its text as text."""
-    import matplotlib
-
     buffer = io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "flowsheet"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has its own fonts
@@ -165,8 +160,6 @@ def _svg(figure: "Figure") -> tuple[int, str]:
 
 @cache
 def _template() -> Any:
-    import jinja2
-
     folder = files(__package__)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     style = (folder / "page.css").read_text(encoding="utf-8")

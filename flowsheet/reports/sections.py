@@ -12,9 +12,9 @@ from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.plots.style import headline, short
 from flowsheet.reports import tables
 from flowsheet.reports.page import Cards, Heading
-from flowsheet.results.dynamic import DynamicResult
-from flowsheet.results.result import Result
+from flowsheet.results.dynamic import Run
 from flowsheet.results.settlers import state_points
+from flowsheet.results.solution import Solution
 from flowsheet.results.summary import QUALITY, Summary
 
 WIDTH = 9.6  # of a row of charts, in inches
@@ -31,19 +31,19 @@ PROFILES = {
 }
 
 
-def subtitle(result: Result) -> str:
+def subtitle(result: Solution) -> str:
     plant = result.plant
-    when = f"Days {result.time[0]:g} to {result.time[-1]:g}" if isinstance(result, DynamicResult) else "Steady state"
-    models = dict.fromkeys([plant._model.name, *(unit.model.name for unit in plant._units.values())])
-    return f"{when} · model {' with '.join(models)} · {plant._file.temperature:g} °C"
+    when = f"Days {result.time[0]:g} to {result.time[-1]:g}" if isinstance(result, Run) else "Steady state"
+    models = dict.fromkeys([plant.model.name, *(unit.model.name for unit in plant.units.values())])
+    return f"{when} · model {' with '.join(models)} · {plant.spec.temperature:g} °C"
 
 
-def cards(result: Result, summary: Summary) -> Cards:
+def cards(result: Solution, summary: Summary) -> Cards:
     return Cards([(label, summary.values[a], result.unit(a)) for a, label in summary.figures.items()])
 
 
-def of_result(result: Result, summary: Summary, evaluation: Any) -> dict[str, Any]:
-    dynamic, description = isinstance(result, DynamicResult), result.plant._file.description
+def of_result(result: Solution, summary: Summary, evaluation: Any) -> dict[str, Any]:
+    dynamic, description = isinstance(result, Run), result.plant.spec.description
     means = ["Figures are means over the run; concentrations in streams are weighted by flow."] * dynamic
     return {
         "Summary": [*[description] * bool(description), Sheet(result).figure(), cards(result, summary), *means],
@@ -68,18 +68,18 @@ def _panels(drawings: Sequence[Callable[..., Any]], height: float, below: float 
         yield figure
 
 
-def _effluent(result: Result, summary: Summary, evaluation: Any) -> Iterator[Any]:
-    if result.plant._file.limits:
+def _effluent(result: Solution, summary: Summary, evaluation: Any) -> Iterator[Any]:
+    if result.plant.spec.limits:
         yield Heading("Against the limits")
         yield tables.limits(result, evaluation)
         yield Heading("Influents and outlets")
     yield tables.quality(result, summary)
 
 
-def _timeseries(result: Result, summary: Summary) -> Iterator[Figure]:
-    plant, layout = result.plant, result.plant._layout
+def _timeseries(result: Solution, summary: Summary) -> Iterator[Figure]:
+    plant, layout = result.plant, result.plant.layout
     watched = [layout.effluent] if layout.effluent else summary.streams[:1]
-    measures = dict.fromkeys([*plant._file.limits, "NH4", "NO3", "PO4", "COD", "TSS", "VFA"])
+    measures = dict.fromkeys([*plant.spec.limits, "NH4", "NO3", "PO4", "COD", "TSS", "VFA"])
     groups = [[f"{name}.Q" for name in (*layout.sources[:3], *watched)]]
     groups += [[f"{name}.{measure}"] for name in watched for measure in measures]
     groups += [
@@ -99,7 +99,7 @@ def _timeseries(result: Result, summary: Summary) -> Iterator[Figure]:
     return _panels([partial(draw, addresses) for addresses in known if addresses], 1.6)
 
 
-def _profiles(result: Result) -> Iterator[Any]:
+def _profiles(result: Solution) -> Iterator[Any]:
     streams = list(charts.stations(result).values())
 
     def draw(title: str, measures: list[str], ax: Any) -> None:
@@ -107,7 +107,7 @@ def _profiles(result: Result) -> Iterator[Any]:
 
     def present(measure: str) -> bool:
         addresses = [address for stream in streams if (address := f"{stream}.{measure}") in result]
-        return bool(addresses) and max(result._typical(addresses).values()) > TRACE
+        return bool(addresses) and max(result.typical(addresses).values()) > TRACE
 
     drawings = [
         partial(draw, title, known)
@@ -119,9 +119,9 @@ def _profiles(result: Result) -> Iterator[Any]:
         yield from _panels(drawings, 1.9, 0.3 + 0.055 * min(16, max(map(len, charts.stations(result)))))
 
 
-def _settlers(result: Result) -> Iterator[Any]:
+def _settlers(result: Solution) -> Iterator[Any]:
     layered, points = charts.layers(result), state_points(result)
-    if isinstance(result, DynamicResult) and (layered or points):
+    if isinstance(result, Run) and (layered or points):
         yield "At the mean load. A settler may still be overloaded at times: see the warnings and its sludge blanket."
     yield tables.settlers(result)
     drawings: list[Callable[..., Any]] = []
@@ -129,13 +129,13 @@ def _settlers(result: Result) -> Iterator[Any]:
         drawings += [partial(charts.settler_profile, result, name)] * (f"{name}.layer1.TSS" in result)
         drawings += [partial(charts.state_point, result, name)] * (name in points)
         acids = [f"{name}.{layer}.VFA" for layer in layered.get(name, ())]
-        if acids and acids[0] in result and np.ptp(list(result._typical(acids).values())) > FERMENTING:
+        if acids and acids[0] in result and np.ptp(list(result.typical(acids).values())) > FERMENTING:
             measures = [measure for measure in ("VFA", "pH") if f"{name}.layer1.{measure}" in result]
             drawings += [partial(charts.settler_profile, result, name, measure) for measure in measures]
     yield from _panels(drawings, 2.4)
 
 
-def _fates(result: Result) -> Iterator[Any]:
+def _fates(result: Solution) -> Iterator[Any]:
     if len(table := tables.routes(result)):
         figure = Figure((WIDTH, max(0.9 + 0.5 * table.shape[1], 0.2 * len(table))), layout="constrained")
         title = f"Where the {' and '.join(', '.join(c.split()[0] for c in table).rsplit(', ', 1))} go"
@@ -143,41 +143,41 @@ def _fates(result: Result) -> Iterator[Any]:
         yield table
 
 
-def _streams(result: Result) -> Iterator[Any]:
-    table, layout = tables.streams(result), result.plant._layout
+def _streams(result: Solution) -> Iterator[Any]:
+    table, layout = tables.streams(result), result.plant.layout
     table = table.drop(index=[name for name in layout.sinks if len(layout.inlets(name)) == 1])
     main = [header for header in table if header.split(" [")[0] in ("to", *QUALITY)]
     if len(table):
-        if isinstance(result, DynamicResult):
+        if isinstance(result, Run):
             yield f"At the end of the run, on day {result.time[-1]:g}."
         yield table[main]
         yield Heading("Other measures, and the components of the model")
         yield table.drop(columns=main)
 
 
-def _convergence(result: Result) -> Iterator[Any]:
+def _convergence(result: Solution) -> Iterator[Any]:
     solver = result.solver
     text = f"Solved by the {solver.name} solver in {solver.seconds:.2g} s."
     if solver.tears:
         by = f" of the {solver.method.capitalize()} method" if solver.method else ""
         text += f" The loops were torn at {', '.join(solver.tears)}, and converged in {solver.iterations} passes{by}."
-    if isinstance(result, DynamicResult):
-        text += f" The relative error allowed in a time step was {result.plant._file.solver.tolerance:g}."
-    elif result.plant._file.targets:
+    if isinstance(result, Run):
+        text += f" The relative error allowed in a time step was {result.plant.spec.solver.tolerance:g}."
+    elif result.plant.spec.targets:
         text += " The count includes the search for the targets."
     yield text
     if len(solver.history) > 1:
         yield charts.convergence(result, Figure((WIDTH, 2.3), layout="constrained").subplots())
-    errors = ", ".join(f"{name} {error:.0e}" for name, error in result.balances.items())
+    errors = ", ".join(f"{name} {error:.0e}" for name, error in result.balances().items())
     yield f"Errors of the balances (in, less out, gas exchange and accumulation, over in): {errors}."
 
 
-def inputs(result: Result) -> dict[str, str]:
+def inputs(result: Solution) -> dict[str, str]:
     """How to repeat the run."""
     command = f"flowsheet run plant.yaml --solver {result.solver.name}"
     found = {}
-    if isinstance(result, DynamicResult):
-        time, spans = result.time, result._spans
+    if isinstance(result, Run):
+        time, spans = result.time, result.spans
         command += f" --days {time[-1] - time[0]:.10g} --interval {1440 * (time[min(1, len(time) - 1)] - time[0]):.8g}"
         found["Start"] = (
             f"Resumed on day {time[0]:g}: add --start with the earlier result."

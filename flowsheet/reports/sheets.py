@@ -5,26 +5,25 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from flowsheet.files import atomic
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
 MAX_CELLS = 300_000  # of a sheet; more would take many seconds to write
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def flat(table: "pd.DataFrame") -> "pd.DataFrame":
+def flat(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its index as the first columns, unless that only counts the rows."""
     counts = table.index.names == [None] and table.index.dtype.kind == "i"
     names = ["" if name is None else name for name in table.index.names]
     return table if counts else table.reset_index(names=names, allow_duplicates=True)
 
 
-def write_csv(table: "pd.DataFrame", path: str | os.PathLike[str]) -> None:
+def write_csv(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Text that a spreadsheet would run gets a leading apostrophe."""
     table = flat(table)
     with atomic(os.fspath(path)) as scratch, open(scratch, "w", encoding="utf-8", errors="replace", newline="") as file:
@@ -45,15 +44,13 @@ def _field(value: Any) -> Any:
 
 
 def _plain(value: Any) -> str | float | None:
-    import pandas as pd
-
     value = value.item() if hasattr(value, "item") else value
     if value is None or value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
         return None
     return value if isinstance(value, (int, float)) else UNPRINTABLE.sub("\ufffd", str(value))
 
 
-def write_workbook(sheets: Mapping[str, "pd.DataFrame"], path: str | os.PathLike[str]) -> None:
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: str | os.PathLike[str]) -> None:
     """A sheet for each table. One that is too large for a workbook is replaced by a line that says so."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell

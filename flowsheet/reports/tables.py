@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from flowsheet.reports.page import Bad, Good
-from flowsheet.results.dynamic import DynamicResult
+from flowsheet.results.dynamic import Run
 from flowsheet.results.fates import fates
-from flowsheet.results.result import Result
 from flowsheet.results.settlers import state_points
+from flowsheet.results.solution import Solution
 from flowsheet.results.summary import Summary
 
 NAMES = {
@@ -25,7 +25,7 @@ NAMES = {
 }
 
 
-def quality(result: Result, summary: Summary) -> pd.DataFrame:
+def quality(result: Solution, summary: Summary) -> pd.DataFrame:
     """A row for each measure, and a column for each influent and outlet."""
     rows = []
     for measure in summary.measures:
@@ -35,12 +35,12 @@ def quality(result: Result, summary: Summary) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Measure", *summary.streams])
 
 
-def limits(result: Result, evaluation: Any) -> pd.DataFrame:
+def limits(result: Solution, evaluation: Any) -> pd.DataFrame:
     rows = []
-    for name, limit in result.plant._file.limits.items():
+    for name, limit in result.plant.spec.limits.items():
         mean, over = evaluation[f"{name}_mean"], evaluation[f"{name}_time_over"]
         row = {"Measure": f"{NAMES.get(name, name)} [{evaluation.unit(f'{name}_mean')}]", "Limit": limit}
-        if isinstance(result, DynamicResult):
+        if isinstance(result, Run):
             row |= {"Mean": mean, "95th percentile": evaluation[f"{name}_p95"], "Time above [%]": over}
         else:
             row |= {"Effluent": mean}
@@ -49,14 +49,14 @@ def limits(result: Result, evaluation: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=object)
 
 
-def figures(result: Result, summary: Summary) -> pd.DataFrame:
+def figures(result: Solution, summary: Summary) -> pd.DataFrame:
     rows = [(f"{label} [{result.unit(a)}]", summary.values[a]) for a, label in summary.figures.items()]
     return pd.DataFrame(rows, columns=["Figure", "Value"])
 
 
-def performance(evaluation: Any, result: Result) -> pd.DataFrame:
+def performance(evaluation: Any, result: Solution) -> pd.DataFrame:
     """The figures of the evaluation that apply to this plant, beside those of its limits."""
-    limited = tuple(f"{name}_" for name in result.plant._file.limits)
+    limited = tuple(f"{name}_" for name in result.plant.spec.limits)
     rows = [
         (f"{evaluation.label(name)} [{evaluation.unit(name)}]", value)
         for name, value in evaluation.items()
@@ -65,19 +65,19 @@ def performance(evaluation: Any, result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Figure", "Value"])
 
 
-def streams(result: Result) -> pd.DataFrame:
+def streams(result: Solution) -> pd.DataFrame:
     """With where each goes. An outlet's row is all that it receives."""
-    table, links = result.streams(), result.plant._layout.links
+    table, links = result.streams(), result.plant.layout.links
     table.insert(0, "to", [links[name].target if name in links else "" for name in table.index])
     return table
 
 
-def values(result: Result) -> pd.DataFrame:
-    rows = [(f"{address} [{result.unit(address)}]", value) for address, value in result.values.items()]
+def values(result: Solution) -> pd.DataFrame:
+    rows = [(f"{address} [{result.unit(address)}]", value) for address, value in result.values().items()]
     return pd.DataFrame(rows, columns=["address [unit]", "value"])
 
 
-def routes(result: Result) -> pd.DataFrame:
+def routes(result: Solution) -> pd.DataFrame:
     """COD, N and P by each way into and out of the plant."""
     found = fates(result)
     rows: dict[str, dict[str, float]] = {}
@@ -88,7 +88,7 @@ def routes(result: Result) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), pd.Index(rows, name="Route"), [f"{q} [kg/d]" for q in found])
 
 
-def settlers(result: Result) -> pd.DataFrame:
+def settlers(result: Solution) -> pd.DataFrame:
     rows = [
         {
             "Settler": name,
@@ -105,5 +105,5 @@ def settlers(result: Result) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=object)
 
 
-def balances(result: Result) -> pd.DataFrame:
-    return pd.DataFrame(result.balances.items(), columns=["Balance", "Relative error [-]"])
+def balances(result: Solution) -> pd.DataFrame:
+    return pd.DataFrame(result.balances().items(), columns=["Balance", "Relative error [-]"])

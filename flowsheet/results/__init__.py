@@ -1,1 +1,1 @@
-"""What a solve gives."""
+"""A solution read by address: its values, warnings and evaluation, and its saved file."""

@@ -1,117 +1,98 @@
-"""The result of a dynamic run. It keeps the states, and works out other values when they are asked for."""
+"""A dynamic run that can be read by address."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flowsheet.equations.compiled import Compiled
+from flowsheet.description.plant import Description
+from flowsheet.equations.cache import exclusive
 from flowsheet.equations.figures import PER_INFLUENT
-from flowsheet.equations.system import LOCK
-from flowsheet.results.result import Result, Solver
+from flowsheet.numerics.compiled import Compiled
+from flowsheet.results.solution import Solution
+from flowsheet.solvers.outcome import Solver, Span
+from flowsheet.solvers.start import Earlier
 from processes.errors import InputError
-from units.waveform import Floats
+from processes.maths import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from flowsheet.plants.plant import Plant
 
+class Run(Solution):
+    steady = False
 
-class Span(NamedTuple):
-    """A stretch of a run within which no input jumps. It shares its first instant with the end of the span before."""
-
-    t: Floats
-    x: Floats  # a row for each time
-    u: Floats  # the waveforms' values, likewise
-    numbers: Floats  # the numeric settings
-    shown: np.ndarray  # which of the times are output times
-    sums: Floats  # the integrals of the balances over the span
-
-
-class DynamicResult(Result):
-    """`result["effluent.S_NH"]` is a pandas Series over time. `values`, `state` and `streams` give the last instant."""
-
-    _steady = False
-
-    def __init__(self, plant: "Plant", spans: Sequence[Span], solver: Solver, notes: Iterable[str] = ()):
+    def __init__(self, plant: Description, spans: Sequence[Span], solver: Solver, notes: Iterable[str] = ()):
         super().__init__(plant, spans[-1].x[-1], solver, notes)
-        self._spans = tuple(spans)
-
-    def _inputs(self, span: Span) -> Floats:
-        return self._system.constants(span.numbers)
+        self.spans = tuple(spans)
 
     @cached_property
-    def _w(self) -> Floats:
-        return np.append(self._inputs(self._spans[-1]), self._spans[-1].u[-1])
+    def w(self) -> Floats:
+        return np.append(self.system.constants(self.spans[-1].numbers), self.spans[-1].u[-1])
 
-    def _over_spans(self, function: Compiled, shown_only: bool = False) -> Iterator[Floats]:
-        for span in self._spans:
-            rows = span.shown if shown_only else slice(None)
-            yield function.rows(span.x[rows], self._inputs(span), span.u[rows])
-
-    def _all(self, function: Compiled) -> Floats:
-        return np.vstack(list(self._over_spans(function)))
+    @property
+    def instants(self) -> Floats:
+        """The times of `rows`: the output times, and every corner of the inputs."""
+        return np.concatenate([span.t for span in self.spans])
 
     @property
     def time(self) -> Floats:
-        """The output times, in days."""
-        return np.concatenate([span.t[span.shown] for span in self._spans])
+        """The output times."""
+        return np.concatenate([span.t[span.shown] for span in self.spans])
 
-    def _series(self, addresses: Sequence[str]) -> Floats:
-        with LOCK:
-            return np.vstack(list(self._over_spans(self._system.observer(addresses), shown_only=True)))
+    def _within(self, span: Span, function: Compiled, rows: slice | np.ndarray | list[int]) -> Floats:
+        return function.rows(span.x[rows], self.system.constants(span.numbers), span.u[rows])
 
-    def __getitem__(self, address: str) -> Any:
-        import pandas as pd
+    @exclusive()
+    def rows(self, function: Compiled) -> Floats:
+        return np.vstack([self._within(span, function, slice(None)) for span in self.spans])
 
-        return pd.Series(self._series([address])[:, 0], pd.Index(self.time, name="t [d]"), name=address)
+    @exclusive()
+    def series(self, addresses: Sequence[str]) -> Floats:
+        """A column for each address, and a row for each output time."""
+        observer = self.system.observer(addresses)
+        return np.vstack([self._within(span, observer, span.shown) for span in self.spans])
 
     def timeseries(self, addresses: Sequence[str] | None = None) -> "pd.DataFrame":
-        """A column for each address, headed `address [unit]`; by default every stream of the plant."""
         import pandas as pd
 
-        addresses = [addresses] if isinstance(addresses, str) else addresses or self._stream_addresses()
-        values = self._series(addresses)
+        addresses = addresses or self.stream_addresses()
+        values = self.series(addresses)
         return pd.DataFrame(values, pd.Index(self.time, name="t [d]"), [f"{a} [{self.unit(a)}]" for a in addresses])
 
-    def mean(self, address: str, start: float | None = None, end: float | None = None) -> float:
-        """The mean between two times: weighted by flow for what is per m3 of a stream, else over time.
-
-        It uses every corner of the inputs, so it also counts slugs that fall between two output times.
-        """
-        return self._typical([address], start, end)[address]
-
-    def _typical(
+    @exclusive()
+    def typical(
         self, addresses: Sequence[str], start: float | None = None, end: float | None = None
     ) -> dict[str, float]:
-        t = np.concatenate([span.t for span in self._spans])
-        start, end = t[0] if start is None else start, t[-1] if end is None else end
-        if not t[0] - 1e-6 <= start < end <= t[-1] + 1e-6:
-            raise InputError(f"the run covers days {t[0]:g} to {t[-1]:g}. Choose a start and a later end within it.")
-        with LOCK:
-            in_streams = {*self._stream_addresses(), *PER_INFLUENT}
-            flows = [
-                f"{a.rpartition('.')[0]}.Q" if a in in_streams and not a.endswith(".Q") else None for a in addresses
-            ]
-            wanted = list(dict.fromkeys([*addresses, *filter(None, flows)]))
-            columns = dict(zip(wanted, self._all(self._system.observer(wanted)).T, strict=True))
-        # The trapezoid rule, on the part of each interval that lies within the window.
-        a, b = np.clip(t[:-1], start, end), np.clip(t[1:], start, end)
-        late = ((a + b) / 2 - t[:-1]) / np.maximum(np.diff(t), 1e-300) * (b > a)
-        weights = np.append((b - a) * (1 - late), 0.0) + np.append(0.0, (b - a) * late)
+        weights = self._weights(start, end)
+        per_m3 = {a for a in (*self.stream_addresses(), *PER_INFLUENT) if not a.endswith(".Q")}
+        flows = [f"{address.rpartition('.')[0]}.Q" if address in per_m3 else None for address in addresses]
+        wanted = list(dict.fromkeys([*addresses, *filter(None, flows)]))
+        columns = dict(zip(wanted, self.rows(self.system.observer(wanted)).T, strict=True))
         means = {}
         for address, flow in zip(addresses, flows, strict=True):
             weighted = weights * columns[flow] if flow and weights @ columns[flow] > 0 else weights
             means[address] = float(weighted @ columns[address] / weighted.sum())
         return means
 
-    @property
+    def _weights(self, start: float | None, end: float | None) -> Floats:
+        """Of the instants: the trapezoid rule, on the part of each interval that lies within the window."""
+        t = self.instants
+        start, end = t[0] if start is None else start, t[-1] if end is None else end
+        if not t[0] - 1e-6 <= start < end <= t[-1] + 1e-6:
+            raise InputError(f"the run covers days {t[0]:g} to {t[-1]:g}. Choose a start and a later end within it.")
+        a, b = np.clip(t[:-1], start, end), np.clip(t[1:], start, end)
+        late = ((a + b) / 2 - t[:-1]) / np.maximum(np.diff(t), 1e-300) * (b > a)
+        return np.append((b - a) * (1 - late), 0.0) + np.append(0.0, (b - a) * late)
+
+    @exclusive()
     def balances(self) -> dict[str, float]:
-        with LOCK:
-            audit, gained = self._system.audit, 0.0
-            for span in self._spans:  # span by span, since a changed volume setting brings or takes its contents
-                before, after = audit.inventory.rows(span.x[[0, -1]], self._inputs(span), span.u[[0, -1]])
-                gained = gained + after - before
-            return audit.closure(np.sum([span.sums for span in self._spans], axis=0), after, gained)
+        audit, gained = self.system.audit, 0.0
+        for span in self.spans:  # span by span, since a changed volume setting brings or takes its contents
+            before, after = self._within(span, audit.inventory, [0, -1])
+            gained = gained + after - before
+        return audit.closure(np.sum([span.sums for span in self.spans], axis=0), after, gained)
+
+    def as_start(self) -> Earlier:
+        return super().as_start()._replace(time=float(self.time[-1]))

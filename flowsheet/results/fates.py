@@ -1,16 +1,15 @@
 """Where the COD, nitrogen and phosphorus that enter a plant go."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from flowsheet.equations.system import LOCK, System
-from flowsheet.results.dynamic import DynamicResult
+from flowsheet.equations.cache import exclusive
+from flowsheet.equations.system import System
+from flowsheet.results.dynamic import Run
+from flowsheet.results.solution import Solution
 from processes.maths import Real
-
-if TYPE_CHECKING:
-    from flowsheet.results.result import Result
 
 MEASURES = {"COD": "COD", "N": "TN", "P": "TP"}
 UNMEASURED = {"COD": "oxidised", "N": "nitrogen gas", "P": "other"}
@@ -25,23 +24,23 @@ class Fate(NamedTuple):
     leaving: dict[str, float]
 
 
-def fates(result: "Result") -> dict[str, Fate]:
+def fates(result: Solution) -> dict[str, Fate]:
     """For each of COD, N and P that enters; of a dynamic run, as means over time."""
-    with LOCK:
-        system = result._system
+    with exclusive():
+        system = result.system
         quantities = [quantity for quantity in MEASURES if quantity in system.audit.quantities]
         gains = {(q, route): gain for q in quantities for route, gain in _gains(system, q).items()}
         if not gains:
             return {}
-        rows = result._all(system.observe(gains.values())) / 1000
+        rows = result.rows(system.observe(gains.values())) / 1000
     mean = rows[0]
-    if isinstance(result, DynamicResult):
-        t = np.concatenate([span.t for span in result._spans])
+    if isinstance(result, Run):
+        t = result.instants
         mean = np.trapezoid(rows, t, axis=0) / (t[-1] - t[0])
     found = {}
     for quantity in quantities:
         routes = {route: float(gain) for (q, route), gain in zip(gains, mean, strict=True) if q == quantity}
-        if isinstance(result, DynamicResult):
+        if isinstance(result, Run):
             routes[STORED] = -sum(routes.values())
         least = max(1e-5 * sum(map(abs, routes.values())), 1e-12)
         entering = {route: gain for route, gain in routes.items() if gain > least}

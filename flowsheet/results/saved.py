@@ -24,16 +24,19 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, FiniteFloat
 
-from flowsheet.equations.system import LOCK, System, system_of
+from flowsheet.description.document import Document, with_files
+from flowsheet.description.plant import Description
+from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.equations.system import System
 from flowsheet.files import atomic
-from flowsheet.plants.document import Document
-from flowsheet.plants.plant import Plant
-from flowsheet.results.dynamic import DynamicResult, Span
-from flowsheet.results.inputs import data_files, portable, versions, with_files
-from flowsheet.results.result import Result, Solver
-from flowsheet.solvers.start import cold
+from flowsheet.results.dynamic import Run
+from flowsheet.results.provenance import data_files, portable, versions
+from flowsheet.results.solution import Solution
+from flowsheet.results.warnings import warnings_of
+from flowsheet.solvers.outcome import Solver, Span
+from flowsheet.solvers.start import Earlier, cold
 from processes.errors import InputError, did_you_mean
-from units.waveform import Floats
+from processes.maths import Floats
 
 FORMAT = 1
 FILE_NAME = "result.flowsheet"  # in a folder of output
@@ -51,7 +54,7 @@ DAMAGE = (
 )
 
 
-class Contents(BaseModel):
+class Contents(BaseModel, defer_build=True):
     """result.json"""
 
     format: int
@@ -70,33 +73,29 @@ class Contents(BaseModel):
     units: dict[str, str]
 
 
-def _waveform_names(plant: Plant) -> list[str]:
-    return [f"{name}.{key}" for name, unit in plant._units.items() for key in unit.waveforms]
-
-
 def _sum_names(system: System) -> list[str]:
     return [f"{quantity} {kind}" for kind in ("gained", "entered") for quantity in system.audit.quantities]
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    plant, values, files = result.plant, result.values, data_files(result.plant)
+def save(result: Solution, path: str | os.PathLike[str]) -> None:
+    plant, values, files = result.plant, result.values(), data_files(result.plant)
     for file in files:
         if not os.path.isfile(file):
             raise InputError("this data file has gone since the run. Put it back to save the result.", file=file)
-    names = _waveform_names(plant)
+    names = list(plant.waveforms)
     contents = Contents(
         format=FORMAT,
         versions=versions(),
-        dynamic=isinstance(result, DynamicResult),
-        plant=with_files(plant._document.data, lambda file: f"{files[file].sha256}/{files[file].name}"),
+        dynamic=isinstance(result, Run),
+        plant=with_files(plant.document.data, lambda file: f"{files[file].sha256}/{files[file].name}"),
         solver=asdict(result.solver),
-        notes=[portable(note, [plant]) for note in result._notes],
-        warnings=[portable(warning, [plant]) for warning in result.warnings],
-        balances=dict(result.balances),
-        settings=dict(plant._numbers),
-        states=result.state,
-        waveforms=dict(zip(names, result._w[len(result._w) - len(names) :].tolist(), strict=True)),
-        sums=_sum_names(result._system),
+        notes=[portable(note, [plant]) for note in result.notes],
+        warnings=[portable(warning, [plant]) for warning in warnings_of(result)],
+        balances=dict(result.balances()),
+        settings=dict(plant.numbers),
+        states=result.state(),
+        waveforms=dict(zip(names, result.w[len(result.w) - len(names) :].tolist(), strict=True)),
+        sums=_sum_names(result.system),
         values=dict(values),
         units={address: result.unit(address) for address in values},
     )
@@ -105,8 +104,8 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
         archive.writestr(zipfile.ZipInfo("result.json"), text, zipfile.ZIP_DEFLATED)
         for sha256, file in {data.sha256: file for file, data in files.items()}.items():
             archive.writestr(zipfile.ZipInfo(f"data/{sha256}"), Path(file).read_bytes(), zipfile.ZIP_DEFLATED, 1)
-        if isinstance(result, DynamicResult):
-            t, x, u, numbers, shown, sums = zip(*result._spans, strict=True)
+        if isinstance(result, Run):
+            t, x, u, numbers, shown, sums = zip(*result.spans, strict=True)
             instants = {"t": t, "shown": shown, "states": x, "waveforms": u}
             spans = {"rows": [len(times) for times in t], "settings": numbers, "sums": sums}
             for name, parts in (instants | spans).items():
@@ -114,13 +113,14 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
                     np.save(member, np.concatenate(parts) if name in instants else np.array(parts), allow_pickle=False)
 
 
-def load_result(path: str | os.PathLike[str]) -> Result:
+@exclusive()
+def load(path: str | os.PathLike[str]) -> Solution:
     """Open a saved result, given as its file or as the folder that a run wrote."""
     file = Path(path) / FILE_NAME if os.path.isdir(path) else Path(path)
     if not os.path.isfile(file):
         raise InputError("there is no saved result here. Give a folder that `flowsheet run --out` wrote.", file=file)
     try:
-        with zipfile.ZipFile(file) as archive, LOCK, np.errstate(all="ignore"):
+        with zipfile.ZipFile(file) as archive:
             return _read(archive, file)
     except InputError:
         raise
@@ -131,7 +131,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"cannot read this ({error.strerror or error}). Check the file.", file=file) from None
 
 
-def _read(archive: zipfile.ZipFile, file: Path) -> Result:
+def _read(archive: zipfile.ZipFile, file: Path) -> Solution:
     most = min(MAX_BYTES, 50_000_000 + 100 * file.stat().st_size)
     if sum(m.file_size for m in archive.infolist()) > most or archive.getinfo("result.json").file_size > MAX_JSON:
         raise InputError("this unpacks to more than any saved result of its size does, so it is not read.", file=file)
@@ -146,25 +146,25 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Result:
     solver = Solver(str(how["name"]), how["method"], tears, int(how["iterations"]), float(how["seconds"]), history)
     document = Document(with_files(contents.plant, lambda name: _unpacked(archive, name)))
     try:
-        plant = Plant._of(document)
+        plant = Description(document)
         # A default that has changed since is put back.
-        earlier = {k: v for k, v in contents.settings.items() if v is not None and plant._numbers.get(k, v) != v}
-        plant = plant._changed(earlier, "saved result") if earlier else plant
+        earlier = {k: v for k, v in contents.settings.items() if v is not None and plant.numbers.get(k, v) != v}
+        plant = plant.changed(earlier, "saved result") if earlier else plant
         system = system_of(plant, steady=not contents.dynamic)
     except InputError as error:
-        return Record(contents, solver, f"{error}")
+        return SavedValues(contents, solver, f"{error}")
 
     notes, w = list(contents.notes), system.steady_inputs(plant)
     missing = [name for name in system.x.names if name not in contents.states]
     fresh = dict(zip(system.x.names, cold(plant, system, w) if missing else np.zeros(len(system.x)), strict=True))
-    waveforms = dict(zip(_waveform_names(plant), w[len(w) - system.n_waveforms :], strict=True))
-    result: Result
+    waveforms = dict(zip(plant.waveforms, w[len(w) - system.n_waveforms :], strict=True))
+    result: Solution
     if contents.dynamic:
-        result = DynamicResult(plant, _spans(archive, contents, plant, system, fresh, waveforms), solver, notes)
+        result = Run(plant, _spans(archive, contents, plant, system, fresh, waveforms), solver, notes)
     else:
-        result = Result(plant, np.array([contents.states.get(k, v) for k, v in fresh.items()]), solver, notes)
-        result._w = np.append(system.fixed_inputs(plant), [contents.waveforms.get(k, v) for k, v in waveforms.items()])
-    now, version = result.values, contents.versions.get("flowsheet")
+        result = Solution(plant, np.array([contents.states.get(k, v) for k, v in fresh.items()]), solver, notes)
+        result.w = np.append(system.fixed_inputs(plant), [contents.waveforms.get(k, v) for k, v in waveforms.items()])
+    now, version = result.values(), contents.versions.get("flowsheet")
     if missing:
         notes.append(
             f"{len(missing)} states, such as {missing[0]}, were not saved by flowsheet {version}: they are cold."
@@ -172,7 +172,7 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Result:
     if moved := [k for k, v in contents.values.items() if v and abs(now.get(k, v) - v) > 1e-6 * (abs(v) + 1)]:
         was = f"flowsheet {version} saved {moved[0]} as {contents.values[moved[0]]:.6g}"
         notes.append(f"{len(moved)} values now follow differently from the saved states: {was}.")
-    result._notes = tuple(notes)
+    result.notes = tuple(notes)
     return result
 
 
@@ -185,7 +185,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 def _spans(
     archive: zipfile.ZipFile,
     contents: Contents,
-    plant: Plant,
+    plant: Description,
     system: System,
     states: Mapping[str, float],
     waveforms: Mapping[str, float],
@@ -211,7 +211,7 @@ def _spans(
         raise ValueError("rows")
     instants = (t, by_name("states", len(t), states), by_name("waveforms", len(t), waveforms), shown)
     times, x, u, outputs = (np.split(columns, np.cumsum(rows)[:-1]) for columns in instants)
-    numbers = by_name("settings", len(rows), plant._numbers)
+    numbers = by_name("settings", len(rows), plant.numbers)
     sums = by_name("sums", len(rows), dict.fromkeys(_sum_names(system), 0.0))
     return [Span(*parts) for parts in zip(times, x, u, numbers, outputs, sums, strict=True)]
 
@@ -235,45 +235,33 @@ def _unpacked(archive: zipfile.ZipFile, reference: str) -> str:
     return str(path)
 
 
-class Record(Result):
-    """The steady or last values of a result whose plant cannot be built here, as when a plugin is missing."""
+class SavedValues(Solution):
+    """What can be read of a result whose plant cannot be built here."""
 
     def __init__(self, contents: Contents, solver: Solver, cause: str):
-        self._contents, self._solver = contents, solver
-        self._problem = f"Only the saved values can be read, since the plant cannot be built here: {cause}"
+        self.contents, self.solver = contents, solver
+        self.problem = f"Only the saved values can be read, since the plant cannot be built here: {cause}"
 
     def __getattr__(self, name: str) -> Any:
-        if name == "_plant":
-            raise InputError(self._problem)
-        raise AttributeError(name)
+        raise InputError(self.problem) if name == "plant" else AttributeError(name)
 
-    def _read(self, addresses: Iterable[str]) -> dict[str, float]:
-        values = self.values
+    def read(self, addresses: Iterable[str]) -> dict[str, float]:
+        values = self.values()
         return {address: values[address] for address in addresses if self.unit(address) is not None}
 
     def unit(self, address: str) -> str:
-        if address not in self._contents.values:
-            raise InputError(f"there is no saved value '{address}'. {did_you_mean(address, self._contents.values)}")
-        return self._contents.units.get(address, "-")
+        if address not in self.contents.values:
+            raise InputError(f"there is no saved value '{address}'. {did_you_mean(address, self.contents.values)}")
+        return self.contents.units.get(address, "-")
 
-    @property
     def values(self) -> dict[str, float]:
-        return {address: np.nan if value is None else value for address, value in self._contents.values.items()}
+        return {address: np.nan if value is None else value for address, value in self.contents.values.items()}
 
-    @property
     def state(self) -> dict[str, float]:
-        return dict(self._contents.states)
+        return dict(self.contents.states)
 
-    @property
     def balances(self) -> dict[str, float]:
-        return {name: np.nan if error is None else error for name, error in self._contents.balances.items()}
+        return {name: np.nan if error is None else error for name, error in self.contents.balances.items()}
 
-    @property
-    def warnings(self) -> list[str]:
-        return [self._problem, *self._contents.warnings]
-
-    def _repr_html_(self) -> Any:
-        return None
-
-    def __repr__(self) -> str:
-        return f"<Saved values of {self._contents.plant.get('name')!r}>"
+    def as_start(self) -> Earlier:
+        return Earlier(self.state(), {k: v for k, v in self.contents.settings.items() if v is not None})

@@ -1,9 +1,10 @@
 """The few figures that say how a plant is doing."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from flowsheet.results.result import Result
+from flowsheet.results.evaluation import evaluate
+from flowsheet.results.solution import Solution
+from flowsheet.text import shown
 
 QUALITY = ("Q", "COD", "BOD5", "TSS", "TN", "NH4", "NO3", "TP", "PO4", "VFA", "pH")
 FIGURES = {
@@ -25,16 +26,16 @@ class Summary(NamedTuple):
     values: dict[str, float]  # by address; means over time for a dynamic run
 
 
-def summarise(result: "Result") -> Summary:
-    layout, plant = result._system.layout, result.plant
+def summarise(result: Solution) -> Summary:
+    layout, plant = result.system.layout, result.plant
     streams = [*layout.sources, *sorted(layout.sinks, key=lambda name: name != layout.effluent)] or list(plant.units)
-    listed = set(result._system.addresses)
+    listed = set(result.system.addresses)
     quality = [address for name in streams for measure in QUALITY if (address := f"{name}.{measure}") in listed]
     figures = {f"plant.{name}": label for name, label in FIGURES.items()}
     figures |= {f"{name}.blanket": f"Sludge blanket in {name}" for name in plant.units}
     figures = {address: label for address, label in figures.items() if address in listed}
-    figures |= {target.vary: f"{target.vary}, to hold {target.hold}" for target in plant._file.targets.values()}
-    values = result._typical([*quality, *figures])
+    figures |= {target.vary: f"{target.vary}, to hold {target.hold}" for target in plant.spec.targets.values()}
+    values = result.typical([*quality, *figures])
     measures = [measure for measure in QUALITY if any(f"{name}.{measure}" in values for name in streams)]
     if values.get("plant.SRT", 0) > 1e5 or not layout.links:
         figures.pop("plant.SRT")
@@ -44,20 +45,11 @@ def summarise(result: "Result") -> Summary:
     return Summary(streams, measures, {a: label for a, label in figures.items() if a not in idle}, values)
 
 
-def shown(value: float, digits: int = 3) -> str:
-    """A figure for the eye: a few significant digits, and no exponent in the usual range."""
-    if abs(value) < 1e-9:
-        return "0"
-    if abs(value) >= 10**digits and abs(value) < 1e9:
-        return f"{value:,.0f}"
-    return f"{value:#.{digits}g}".rstrip(".") if abs(value) >= 1e-3 else f"{value:.1e}"
-
-
-def breaches(result: "Result") -> list[str]:
+def breaches(result: Solution) -> list[str]:
     """The limits that the mean effluent exceeds."""
-    if not (limits := result.plant._file.limits):
+    if not (limits := result.plant.spec.limits):
         return []
-    evaluation = result.evaluate()
+    evaluation = evaluate(result)
     return [
         f"effluent {name} is {shown(mean)} {evaluation.unit(f'{name}_mean')}, above its limit of {limit:g}."
         for name, limit in limits.items()

@@ -1,51 +1,41 @@
 """What an engineer should know before trusting a result."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from flowsheet.description.plant import Description
+from flowsheet.equations.cache import exclusive
 from flowsheet.results import settlers
+from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
-from processes.errors import InputError
-
-if TYPE_CHECKING:
-    from flowsheet.plants.plant import Plant
-    from flowsheet.results.result import Result
 
 
-def succeeds(action: Callable[[], Any]) -> bool:
-    try:
-        action()
-    except InputError:
-        return False
-    return True
-
-
-def about_plant(plant: "Plant") -> Iterator[str]:
+def about_plant(plant: Description) -> Iterator[str]:
     """What can be said without solving."""
-    for name, unit in plant._units.items():
+    for name, unit in plant.units.items():
         yield from (f"{name}: {note}" for note in unit.block.notes())
         for setting, doubt in unit.block.doubts().items():
             path = ("units", name, setting)
-            found = any(target.vary == f"{name}.{setting}" for target in plant._file.targets.values())
-            if not found and not isinstance(plant._document.get(path), str):  # text states its unit
-                yield str(plant._document.error(path, doubt))
+            found = f"{name}.{setting}" in plant.varied
+            if not found and not isinstance(plant.document.get(path), str):  # text states its unit
+                yield str(plant.document.error(path, doubt))
 
 
-def about(result: "Result") -> Iterator[str]:
-    for check in (_blocks, settlers.overloads, _organisms, _negatives, _sludge_age, _balances):
-        yield from check(result)
+@exclusive()
+def warnings_of(result: Solution) -> list[str]:
+    checks = (_blocks, settlers.overloads, _organisms, _negatives, _sludge_age, _balances)
+    return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
 
-def _blocks(result: "Result") -> Iterator[str]:
+def _blocks(result: Solution) -> Iterator[str]:
     yield from about_plant(result.plant)
-    system = result._system
-    holds, values = np.hsplit(result._all(system.audit.alarms), 2)
+    system = result.system
+    holds, values = np.hsplit(result.rows(system.audit.alarms), 2)
     for caution, when, value in zip(system.audit.cautions, holds.T > 0, values.T, strict=True):
         if when.any():
             yield _filled(caution.text, max(value[when], key=abs))
-    for name, unit in result.plant._units.items():
+    for name, unit in result.plant.units.items():
         if system.averaged and (period := unit.block.period()):
             yield f"{name}: its {period:.4g}-day cycle is averaged by flow. A dynamic run shows the slugs."
 
@@ -57,30 +47,30 @@ def _filled(text: str, value: float) -> str:
     return f"{before}{value:{style[1:] or '.4g'}}{after}" if found else text
 
 
-def _organisms(result: "Result") -> Iterator[str]:
-    system = result._system
-    fermenting = not system.layout.tanks or any("fermenter" in kind for kind in result.plant.units.values())
+def _organisms(result: Solution) -> Iterator[str]:
+    system = result.system
+    fermenting = not system.layout.tanks or any("fermenter" in unit.type for unit in result.plant.units.values())
     expected = {"always": True, "aerated": bool(system.layout.tanks), "fermenting": fermenting}
-    absent = stability.absent(system, result._x)
+    absent = stability.absent(system, result.x)
     for name, states in stability.organisms(system).items():
         component = system.x.components[states[0]]
-        if result._steady and expected.get(component.expected) and absent[states].all():
+        if result.steady and expected.get(component.expected) and absent[states].all():
             yield f"Washout: the {component.description or 'organisms'} ({name}) cannot hold their own here."
 
 
-def _negatives(result: "Result") -> Iterator[str]:
-    system = result._system
+def _negatives(result: Solution) -> Iterator[str]:
+    system = result.system
     lowest: dict[str, tuple[str, float]] = {}
-    for name, component, value in zip(system.x.names, system.x.components, result._x, strict=True):
+    for name, component, value in zip(system.x.names, system.x.components, result.x, strict=True):
         if component.role in ("NH4", "alkalinity") and value < min(-1e-3, lowest.get(component.name, ("", 0))[1]):
             lowest[component.name] = (name, value)
     for name, value in lowest.values():
         yield f"{name} is negative ({value:.3g}): the model does not stop where this runs out, as a real plant would."
 
 
-def _sludge_age(result: "Result") -> Iterator[str]:
-    model = result.plant._model
-    if result._system.layout.tanks and (age := result._read(["plant.SRT"])["plant.SRT"]) > model.max_sludge_age * (
+def _sludge_age(result: Solution) -> Iterator[str]:
+    model = result.plant.model
+    if result.system.layout.tanks and (age := result.read(["plant.SRT"])["plant.SRT"]) > model.max_sludge_age * (
         1 + 1e-6
     ):
         shown = f"{age:.3g} d" if age < 1e5 else "unlimited"
@@ -90,11 +80,11 @@ def _sludge_age(result: "Result") -> Iterator[str]:
         )
 
 
-def _balances(result: "Result") -> Iterator[str]:
+def _balances(result: Solution) -> Iterator[str]:
     cause = "A block loses it, or omits an `exchange`."
-    for name, unit in result.plant._units.items():
-        if getattr(unit.block, "solids", None) == "lumped" and not result._steady:
+    for name, unit in result.plant.units.items():
+        if getattr(unit.block, "solids", None) == "lumped" and not result.steady:
             cause = f"The lumped solids of {name} take on the make-up of each moment's feed. Use `solids: tracked`."
-    for quantity, error in result.balances.items():
-        if not error < (1e-5 if result._steady else 5e-3):
+    for quantity, error in result.balances().items():
+        if not error < (1e-5 if result.steady else 5e-3):
             yield f"The {quantity} balance is open by {error:.2%}. {cause}"

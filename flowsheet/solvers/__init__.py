@@ -1,1 +1,1 @@
-"""Steady states and dynamic runs."""
+"""Steady states and dynamic runs: a description goes in, and states come out."""

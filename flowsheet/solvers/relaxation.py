@@ -5,12 +5,11 @@ repeated until the waveforms of the tears stop changing, so nothing lags by a st
 answer. A window that converges slowly is halved.
 """
 
-import casadi as ca
 import numpy as np
 
-from flowsheet.equations.system import Piece, System
-from flowsheet.solvers.integrator import Integrator, Stalled, cached
-from units.waveform import Floats
+from flowsheet.equations.system import System
+from flowsheet.numerics.integrator import Ramps, Stalled
+from processes.maths import Floats
 
 SPACING = 1 / 960  # d; waveforms are straight lines between points at most this far apart
 LONGEST = 40  # spacings in a window
@@ -31,15 +30,6 @@ class Relaxation:
         self.sweeps = 0
         switches = (f"{name}.{state}" for name, node in system.nodes.items() for state in node.block.switches)
         self.switches = [system.x.names.index(state) for state in switches]
-
-    def _integrator(self, piece: Piece) -> Integrator:
-        def build() -> Integrator:
-            x, y, w = piece.symbols
-            f, f_x = (ca.Function("f", [x, ca.vertcat(w, y)], [g.function(x, y, w)]) for g in (piece.f, piece.f_x))
-            scale, signed, _ = self.system.x.kinds.of(piece.x)
-            return Integrator(f, f_x, self.system.n_waveforms + len(piece.inputs), scale, signed=signed)
-
-        return cached(piece, build)
 
     def run(
         self, x: Floats, p: Floats, times: Floats, u: Floats, tolerance: float, spacing: float = SPACING
@@ -73,24 +63,21 @@ class Relaxation:
 
     def _window(self, X: Floats, p: Floats, t: Floats, u: Floats, tolerance: float) -> int:
         """Converge the states in X, in place. Gives the sweeps that the slowest loop took."""
-        system, most = self.system, 0
+        system, most, longest = self.system, 0, 3 * np.diff(t).min()
         y = system.streams.rows(X, p, u)
         for pieces, torn in self.parts:
             for sweep in range(1, MOST_SWEEPS + 2):
                 before = y[:, torn]
                 for piece in pieces:
-                    inputs = np.hstack([u, y[:, piece.inputs]])
-                    slopes = np.diff(inputs, axis=0) / np.diff(t)[:, None]
-                    values = inputs[:-1] - slopes * (t[:-1, None] - t[0])
+                    inputs = Ramps.through(t, np.hstack([u, y[:, piece.inputs]]))
                     try:
-                        X[1:, piece.x], _ = self._integrator(piece).run(
-                            X[0, piece.x], p, t, values, slopes, tolerance / 10, 3 * np.diff(t).min()
-                        )
+                        X[1:, piece.x] = piece.integrator.run(X[0, piece.x], p, inputs, tolerance / 10, longest).x
                     except Stalled:
                         return STALLED
                     y = system.streams.rows(X, p, u)
                 self.sweeps += bool(len(torn))
                 most = max(most, sweep)
-                if np.all(abs(y[:, torn] - before) <= 3 * tolerance * (abs(before) + 10 * system.y.scale[torn])):
+                allowed = 3 * tolerance * (abs(before) + 10 * system.y.scale[torn])
+                if np.all(abs(y[:, torn] - before) <= allowed):
                     break
         return most

@@ -7,14 +7,14 @@ Newton correction.
 
 import numpy as np
 
+from flowsheet.description.graph import Part
 from flowsheet.equations.system import Piece, System
-from flowsheet.equations.variables import Kinds
-from flowsheet.plants.graph import Part
-from flowsheet.solvers import linear, tears
-from flowsheet.solvers.continuation import NEWTON, Unsettled, advance, settle
+from flowsheet.numerics import fixed_point, linear
+from flowsheet.numerics.continuation import NEWTON, Unsettled, advance, settle
+from flowsheet.numerics.kinds import Kinds
 from flowsheet.solvers.outcome import Failure, Outcome
 from flowsheet.solvers.progress import report
-from units.waveform import Floats
+from processes.maths import Floats
 
 MOST_PASSES = {"newton": 120, "anderson": 1000, "wegstein": 5000, "direct": 20000}
 
@@ -42,8 +42,8 @@ class _Block:
         def jacobian(own: Floats) -> linear.Matrix:
             x[free] = own
             if len(self.held):
-                return linear.dense(piece.f_x, x, y, self.w)[np.ix_(free, free)]
-            return linear.evaluate(piece.f_x, x, y, self.w)
+                return piece.f_x.dense(x, y, self.w)[np.ix_(free, free)]
+            return piece.f_x.matrix(x, y, self.w)
 
         if len(free):
             try:
@@ -64,14 +64,14 @@ class _Block:
         dx, dy = dv[self.states], dv[piece.inputs]
         moved = np.zeros((0, dv.shape[1]))
         if len(dx):
-            df = linear.dense(piece.f_y, *self.at) @ dy
-            f_x = linear.dense(piece.f_x, *self.at) if len(held) else None
+            df = piece.f_y.dense(*self.at) @ dy
+            f_x = piece.f_x.dense(*self.at) if len(held) else None
             if len(self.free):
                 dx[self.free] = self.inverse((df if f_x is None else df + f_x[:, held] @ dx[held])[self.free])
                 dv[self.states] = dx
             if f_x is not None:
                 moved = dx[held] + self.times[:, None] * (df + f_x @ dx)[held]
-        return np.vstack([linear.dense(piece.g_xy, *self.at) @ np.vstack([dx, dy]), moved])
+        return np.vstack([piece.g_xy.dense(*self.at) @ np.vstack([dx, dy]), moved])
 
 
 class _Loop:
@@ -146,7 +146,7 @@ class _Loop:
 
     def _iterate(self, method: str, z: Floats) -> Floats:
         scale, signed, _ = self.kinds
-        update, worth_checking = tears.METHODS[method](scale), self.tolerance
+        update, worth_checking = fixed_point.METHODS[method](scale), self.tolerance
         for _ in range(MOST_PASSES[method]):
             self.base = None
             residual = self.residual(z)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flowsheet.equations.system import Indices, System
-from flowsheet.solvers import linear
-from flowsheet.solvers.integrator import at_rest
-from units.waveform import Floats
+from flowsheet.equations.network import Indices
+from flowsheet.equations.system import System
+from flowsheet.numerics import linear
+from flowsheet.numerics.integrator import Ramps
+from processes.maths import Floats
 
 ABSENT = 1e-5  # of the concentration at which errors become absolute
 INOCULUM = 4.0  # seeds; about what an organism has reached once it is established
@@ -18,6 +19,14 @@ class Mode(NamedTuple):
 
     rate: complex
     state: str  # where it is largest
+
+
+def at_rest(system: System, x: Floats, w: Floats, days: float, count: int = 1) -> Floats:
+    """The states after each of `count` spans of `days` under constant inputs."""
+    tolerance = 1e-3 if system.averaged else 1e-6  # where cycles are averaged, each evaluation is a whole cycle
+    p, u = np.split(w, [len(w) - system.n_waveforms])
+    held = np.tile(u, (count, 1))
+    return system.integrator.run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
 
 
 def organisms(system: System) -> dict[str, Indices]:
@@ -79,30 +88,11 @@ def growing_mode(system: System, x: Floats, J: linear.Matrix) -> Mode | None:
     if len(x) <= 60 or (feedback and len(x) <= 1500):
         rates, shapes = np.linalg.eig(linear.as_dense(J) * size / size[:, None])
     else:
-        rates, shapes = _slow_modes(J, size)
+        rates, shapes = linear.slow_modes(J, size)  # without controllers, only slow ones can grow
     if not len(rates) or rates.real.max() < 1e-6:
         return None
     worst = np.argmax(rates.real)
     return Mode(complex(rates[worst]), system.x.names[present[np.argmax(abs(shapes[:, worst]))]])
-
-
-def _slow_modes(J: linear.Matrix, size: Floats, shift: float = 0.5, count: int = 24) -> tuple[np.ndarray, np.ndarray]:
-    """The modes nearest a slowly growing one, by Arnoldi's method. Without controllers, only slow ones can grow."""
-    solve = linear.factor(J, shift)
-    V, H = np.zeros((count + 1, len(size))), np.zeros((count + 1, count))
-    V[0] = np.cos(np.arange(len(size)) ** 2.0)
-    V[0] /= np.linalg.norm(V[0])
-    for k in range(count):
-        v = solve(V[k] * size) / size
-        for _ in range(2):
-            overlap = V[: k + 1] @ v
-            H[: k + 1, k] += overlap
-            v -= overlap @ V[: k + 1]
-        H[k + 1, k] = np.linalg.norm(v)
-        V[k + 1] = v / (H[k + 1, k] + 1e-300)
-    values, vectors = np.linalg.eig(np.nan_to_num(H[:count]))
-    found = abs(H[count, -1] * vectors[-1]) < 1e-5 * abs(values)
-    return shift - 1 / values[found], V[:count].T @ vectors[:, found]
 
 
 def oscillation(system: System, path: Floats, mode: Mode | None) -> str | None:

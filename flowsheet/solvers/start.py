@@ -1,22 +1,28 @@
 """Where a solve starts, and the checks of the flows that need no solve."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
+from flowsheet.description.plant import Description
 from flowsheet.equations.loops import PLENTY
 from flowsheet.equations.node import bind
 from flowsheet.equations.system import System
 from processes.errors import FlowsheetError, InputError
+from processes.maths import Floats
 from units.stream import Stream, mix
-from units.waveform import Floats
-
-if TYPE_CHECKING:
-    from flowsheet.plants.plant import Plant
 
 
-def cold(plant: "Plant", system: System, w: Floats) -> Floats:
+class Earlier(NamedTuple):
+    """The result that a solve starts from."""
+
+    state: Mapping[str, float]
+    numbers: Mapping[str, float]  # the settings that it was found with
+    time: float = 0.0
+
+
+def cold(plant: Description, system: System, w: Floats) -> Floats:
     """A freshly inoculated plant: each block fills itself from the streams that reach it in one sweep."""
     x = np.ones(len(system.x))
     y = system.streams(x, w)
@@ -27,13 +33,13 @@ def cold(plant: "Plant", system: System, w: Floats) -> Floats:
 
     known: set[str] = set()
     for name in (name for part in layout.parts() for name in part.units):
-        unit, piece = plant._units[name], system.pieces[name]
+        unit, piece = plant.units[name], system.pieces[name]
         # A recycle is not known yet. It is taken to be like the plant's influent, with sludge in it.
         kinetics = chemistry.kinetics(unit.inlet_model)
         sewage = [
             stream(link)
             for link in layout.sources
-            if link in layout.links and plant._units[link].model is unit.inlet_model
+            if link in layout.links and plant.units[link].model is unit.inlet_model
         ]
         for link in layout.inlets(name):
             if link.source not in known:
@@ -56,11 +62,11 @@ def cold(plant: "Plant", system: System, w: Floats) -> Floats:
     return x
 
 
-def unsteady(plant: "Plant") -> dict[str, str]:
+def unsteady(plant: Description) -> dict[str, str]:
     """The units that have no steady state, and why. A target or a controller on a unit may still give it one."""
-    varied = {target.vary.split(".")[0] for target in plant._file.targets.values()}
-    fixed = (name for name in plant._units if name not in varied and not plant._layout.drives[name])
-    return {name: reason for name in fixed if (reason := plant._units[name].block.unsteady())}
+    varied = {address.split(".")[0] for address in plant.varied}
+    fixed = (name for name in plant.units if name not in varied and not plant.layout.drives[name])
+    return {name: reason for name in fixed if (reason := plant.units[name].block.unsteady())}
 
 
 def overlay(system: System, x: Floats, states: Mapping[str, float]) -> Floats:
@@ -68,25 +74,20 @@ def overlay(system: System, x: Floats, states: Mapping[str, float]) -> Floats:
     return np.array([states.get(name, value) for name, value in zip(system.x.names, x, strict=True)], dtype=float)
 
 
-def check_flows(plant: "Plant", system: System, x: Floats, w: Floats) -> None:
+def check_flows(plant: Description, system: System, x: Floats, w: Floats) -> None:
     """Refuse a plant whose mean flows cannot be, whatever its states are."""
     flows = dict(zip(system.layout.links, system.streams(x, w)[system.is_flow], strict=True))
     if trapped := [name for name, Q in flows.items() if Q > PLENTY / 10]:
         problem = (
             f"water has no way out of the loop through {', '.join(trapped)}: its flow is the remainder all around."
         )
-        raise plant._document.error(("units", trapped[0].split(".")[0]), f"{problem} Pump the recycle, not the exit.")
+        raise plant.document.error(("units", trapped[0].split(".")[0]), f"{problem} Pump the recycle, not the exit.")
     audit = system.audit
     for i, (wanted, given) in enumerate(audit.pumped(x, w).reshape(-1, 2)):
         sparsity = audit.pumped.function.jac_sparsity(0, 0) if wanted - given > 1e-9 * wanted else None
         if sparsity is not None and not {2 * i, 2 * i + 1} & set(sparsity.row()):  # no state has a say
             name, port = list(audit.pumps)[i]
-            groups = [
-                key
-                for key, value in plant._document.data["units"][name].items()
-                if isinstance(value, dict) and port in value
-            ]
             problem = (
                 f"this draws {wanted:.6g} m3/d, but only {given:.6g} m3/d are there. Lower it, or raise the inflow."
             )
-            raise plant._document.error(("units", name, *groups[:1], port), problem)
+            raise plant.document.error(plant.document.port(name, port), problem)

@@ -2,23 +2,20 @@
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flowsheet.equations.system import LOCK, System, system_of
-from flowsheet.results.result import Result, Solver
-from flowsheet.solvers import linear, sequential, stability, targets
-from flowsheet.solvers.continuation import NEWTON, Unsettled, settle
-from flowsheet.solvers.integrator import Stalled, at_rest, of_plant
-from flowsheet.solvers.outcome import Failure, Outcome
+from flowsheet.description.plant import Description
+from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.equations.system import System
+from flowsheet.numerics.continuation import NEWTON, Unsettled, settle
+from flowsheet.numerics.integrator import Stalled
+from flowsheet.solvers import sequential, stability, targets
+from flowsheet.solvers.outcome import Failure, Outcome, Solver, Steady
 from flowsheet.solvers.progress import report
-from flowsheet.solvers.start import check_flows, cold, overlay, unsteady
+from flowsheet.solvers.start import Earlier, check_flows, cold, overlay, unsteady
 from processes.errors import ConvergenceError, InputError, did_you_mean
-from units.waveform import Floats
-
-if TYPE_CHECKING:
-    from flowsheet.plants.plant import Plant
+from processes.maths import Floats
 
 SOLVERS = ("sequential", "simultaneous")
 TOLERANCE = 1e-8  # on the Newton correction of every variable
@@ -31,29 +28,29 @@ def check_solver(solver: str) -> None:
         raise InputError(f"there is no solver '{solver}'. {did_you_mean(solver, SOLVERS)}", field="solver")
 
 
-def steady_state(plant: "Plant", solver: str, start: Result | None) -> Result:
+@exclusive()
+def steady_state(plant: Description, solver: str, start: Earlier | None = None) -> Steady:
     check_solver(solver)
-    if start is not None and not isinstance(start, Result):
-        raise InputError("give an earlier result to start from.", field="start")
     for name, reason in unsteady(plant).items():
-        raise plant._document.error(("units", name), f"{reason} --days N, or simulate(days), runs it through time.")
+        raise plant.document.error(("units", name), f"{reason} --days N, or simulate(days), runs it through time.")
     began = time.perf_counter()
-    with LOCK, np.errstate(all="ignore"):
-        system = system_of(plant, steady=True)
-        w = system.steady_inputs(plant)
-        known = start.state if start else {}
-        warm = bool(known) and all(name in known for name in system.x.names)
-        x = overlay(system, np.zeros(len(system.x)) if warm else cold(plant, system, w), known)
-        x = np.where(system.x.signed, x, np.maximum(x, 0.0))
-        check_flows(plant, system, x, w)
-        search = Search(system, solver)
-        tolerance = TOLERANCE * (100 if system.averaged else 1)  # a cycle is itself only integrated to a tolerance
-        plant, outcome = targets.hold(plant, system, x, warm, search, tolerance, start)
-        system.check_loops(outcome.x, system.steady_inputs(plant))
-        method = plant._file.solver.method if search.solver == "sequential" else None
-        seconds = time.perf_counter() - began
-        info = Solver(search.solver, method, outcome.tears, len(search.history), seconds, tuple(search.history))
-        return Result(plant, outcome.x, info, [*search.notes, *outcome.notes])
+    system = system_of(plant, steady=True)
+    w = system.steady_inputs(plant)
+    known, earlier = (start.state, start.numbers) if start else ({}, {})
+    warm = bool(known) and all(name in known for name in system.x.names)
+    x = system.x.kinds.floored(overlay(system, np.zeros(len(system.x)) if warm else cold(plant, system, w), known))
+    check_flows(plant, system, x, w)
+    search = Search(system, solver)
+    tolerance = TOLERANCE * (100 if system.averaged else 1)  # a cycle is itself only integrated to a tolerance
+    if plant.spec.targets:
+        plant, outcome = targets.Targets(plant, system, search).hold(x, warm, tolerance, earlier)
+    else:
+        outcome = search(plant, x, warm, tolerance)
+    system.check_loops(outcome.x, system.steady_inputs(plant))
+    method = plant.spec.solver.method if search.solver == "sequential" else None
+    seconds = time.perf_counter() - began
+    info = Solver(search.solver, method, outcome.tears, len(search.history), seconds, tuple(search.history))
+    return Steady(plant, outcome.x, info, [*search.notes, *outcome.notes])
 
 
 class Search:
@@ -69,9 +66,9 @@ class Search:
     def solver(self) -> str:
         return self.solvers[0]
 
-    def __call__(self, plant: "Plant", x: Floats, warm: bool, tolerance: float) -> Outcome:
+    def __call__(self, plant: Description, x: Floats, warm: bool, tolerance: float) -> Outcome:
         system, w = self.system, self.system.steady_inputs(plant)
-        settings = plant._file.solver
+        settings = plant.spec.solver
         methods: dict[str, Method] = {
             "sequential": lambda x, w, warm: sequential.solve(
                 system, x, w, warm, tolerance, settings.method, settings.tears
@@ -109,7 +106,7 @@ class Search:
             if not len(x):
                 return outcome
             x, warm = outcome.x, False
-            J = linear.evaluate(system.f_x, x, w)
+            J = system.f_x.matrix(x, w)
             if not (invaders := stability.invaders(system, x, w, J)):
                 if mode := stability.growing_mode(system, x, J):
                     raise _Unstable(f"a disturbance of {mode.state} would grow at the state it found", outcome, mode)
@@ -117,7 +114,7 @@ class Search:
             for organism in invaders:
                 x = stability.inoculated(system, x, organism, stability.INOCULUM)
             if attempt:  # long steps fell back into washout, so let the inoculum grow in real time
-                x = np.where(system.x.signed, x := at_rest(system, x, w, 30.0 * 4**attempt)[-1], np.maximum(x, 0.0))
+                x = system.x.kinds.floored(stability.at_rest(system, x, w, 30.0 * 4**attempt)[-1])
         raise _Unstable(f"it kept returning to a washout of {invaders[0]}, which would grow", outcome, None)
 
     def _in_time(self, method: Method, x: Floats, w: Floats, reason: str) -> Outcome:
@@ -125,13 +122,13 @@ class Search:
         system, diagnosis = self.system, None
         for days in (50.0, 200.0, 800.0, 20_000.0):
             report(f"running {days:.0f} days towards a steady state")
-            before = of_plant(system).steps
+            before = system.integrator.steps
             try:
-                path = at_rest(system, x, w, days / 100, count=100)
+                path = stability.at_rest(system, x, w, days / 100, count=100)
             except Stalled:
                 break
-            restless = of_plant(system).steps - before > 10_000  # a plant that comes to rest takes ever longer steps
-            x, mode = np.where(system.x.signed, path[-1], np.maximum(path[-1], 0.0)), None
+            restless = system.integrator.steps - before > 10_000  # a plant that comes to rest takes ever longer steps
+            x, mode = system.x.kinds.floored(path[-1]), None
             try:
                 return self._stable(method, x, w, warm=True)
             except _Unstable as error:
@@ -167,7 +164,7 @@ def _simultaneous(system: System, x: Floats, w: Floats, warm: bool, tolerance: f
     try:
         settled = settle(
             lambda x: system.f(x, w),
-            lambda x: linear.evaluate(system.f_x, x, w),
+            lambda x: system.f_x.matrix(x, w),
             x,
             system.x.kinds,
             step=NEWTON if warm else 0.3,

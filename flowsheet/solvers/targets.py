@@ -1,111 +1,147 @@
 """Holding results by varying settings: Newton's method within bounds, around the steady state."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import lstsq, norm
 
+from flowsheet.description.plant import Description
 from flowsheet.equations.system import System
-from flowsheet.solvers.continuation import advance
+from flowsheet.numerics.continuation import advance
 from flowsheet.solvers.outcome import Outcome
 from flowsheet.solvers.sensitivity import derivatives
 from processes.errors import ConvergenceError, InputError
-from units.waveform import Floats
+from processes.maths import Floats
 
-if TYPE_CHECKING:
-    from flowsheet.plants.plant import Plant
-    from flowsheet.results.result import Result
-
-Search = Callable[["Plant", Floats, bool, float], Outcome]
+Search = Callable[[Description, Floats, bool, float], Outcome]
 
 LONGEST = 1.5  # step, as the logarithm of the factor by which a setting changes
+ROUGH = 1e-3  # the accuracy of a steady state while the targets are far
 
 
-def check(plant: "Plant", system: System) -> None:
-    for name, target in plant._file.targets.items():
+def check(plant: Description, system: System) -> None:
+    for name, target in plant.spec.targets.items():
         try:
             system.value(target.hold)
         except InputError as error:
-            raise plant._document.error(("targets", name, "hold"), error.problem) from None
+            raise plant.document.error(("targets", name, "hold"), error.problem) from None
 
 
-def hold(
-    plant: "Plant", system: System, x: Floats, warm: bool, search: Search, tolerance: float, start: "Result | None"
-) -> tuple["Plant", Outcome]:
-    """The plant with the settings that meet its targets, and its steady state."""
-    if not (targets := plant._file.targets):
-        return plant, search(plant, x, warm, tolerance)
-    check(plant, system)
-    held, varied = [t.hold for t in targets.values()], [t.vary for t in targets.values()]
-    goal, (low, high) = np.array([t.at for t in targets.values()]), np.array([t.between for t in targets.values()]).T
-    # Most results follow a power of their setting, so both are taken as logarithms, shifted to be defined at the bound.
-    shift = np.where(low > 0, 0.0, 0.01 * (high - low) - low)
-    logarithmic = goal > 0
+class Trial(NamedTuple):
+    """A steady state for some values of the varied settings."""
 
-    def changed(s: Floats) -> "Plant":
-        return plant._changed(dict(zip(varied, s.tolist(), strict=True)), "target")
+    settings: Floats
+    plant: Description
+    outcome: Outcome
+    accuracy: float
+    values: Floats  # of what is held
+    miss: Floats
 
-    def solved(s: Floats, x: Floats, warm: bool, accuracy: float) -> tuple["Plant", Outcome, Floats, Floats]:
-        trial = changed(s)
-        outcome = search(trial, x, warm, accuracy)
-        values = system.observer(held)(outcome.x, system.steady_inputs(trial))
-        return trial, outcome, values, np.where(logarithmic, np.log(np.maximum(values / goal, 1e-12)), values - goal)
 
-    earlier = start.plant._numbers if start else {}
-    s = np.clip([earlier.get(address, plant._numbers[address]) for address in varied], low, high)
-    accuracy, radius, probed, failures = 1e-3, LONGEST, False, 0
-    trial, outcome, values, miss = solved(s, x, warm, accuracy)
-    for _ in range(60):
-        dx, slopes = derivatives(trial, system, outcome.x, varied, held)
-        slopes = slopes * (s + shift) / np.where(logarithmic, np.maximum(values, 1e-12 * goal), 1.0)[:, None]
-        step = -np.linalg.lstsq(slopes, miss)[0]
-        if (pinned := ((s <= low) & (step < 0)) | ((s >= high) & (step > 0))).any():
-            step[pinned] = 0.0  # the other targets are still met, so that the message shows what the bound costs
-            step[~pinned] = -np.linalg.lstsq(slopes[np.ix_(~pinned, ~pinned)], miss[~pinned])[0]
-        if accuracy == tolerance and abs(miss).max() < (1e-4 if abs(step).max() < 1e-4 and not pinned.any() else 1e-7):
-            new = np.clip(
-                (s + shift) * np.exp(step * (abs(step) < 1e-4)) - shift, low, high
-            )  # so short a step is linear
-            outcome.x = advance(outcome.x, dx @ (new - s), system.x.signed)
-            outcome.notes += [
-                f"{t.vary} was given, but the target '{name}' varies it. Set targets.{name}=null to keep your value."
-                for name, t in targets.items()
-                if plant._was_changed(t.vary)
-            ]
-            return changed(new), outcome
-        if abs(miss).max() > 1e-6 and (abs(step).max() < 1e-6 or radius < 1e-4):
-            if probed:
-                break
-            # On a plateau, such as washout, the slope does not show the way. The bounds may.
-            probed, radius = True, LONGEST
-            for end in (low, high, (low + high) / 2):
-                far = np.where(abs(miss) > 1e-4, end, s)
-                try:
-                    other = solved(far, outcome.x, False, 1e-3)
-                except (ConvergenceError, InputError):
-                    continue
-                if np.linalg.norm(other[3]) < np.linalg.norm(miss) or (other[3] * miss < 0).any():
-                    s, accuracy, (trial, outcome, values, miss) = far, 1e-3, other
+class Step(NamedTuple):
+    """Newton's step from a trial."""
+
+    logs: Floats  # the change of the settings' logarithms
+    pinned: np.ndarray  # the settings that it would take beyond their bounds
+    dx: Floats  # the states' derivatives by the settings
+
+
+class Targets:
+    """Most results follow a power of their setting, so both are taken as logarithms."""
+
+    def __init__(self, plant: Description, system: System, search: Search):
+        check(plant, system)
+        self.plant, self.system, self.search = plant, system, search
+        targets = plant.spec.targets.values()
+        self.held, self.goal = [t.hold for t in targets], np.array([t.at for t in targets])
+        self.low, self.high = np.array([t.between for t in targets]).T
+        self.shift = np.where(self.low > 0, 0.0, 0.01 * (self.high - self.low) - self.low)  # defined at the bound
+
+    def hold(
+        self, x: Floats, warm: bool, tolerance: float, earlier: Mapping[str, float]
+    ) -> tuple[Description, Outcome]:
+        """The plant with the settings that meet its targets, and its steady state."""
+        first = [earlier.get(address, self.plant.numbers[address]) for address in self.plant.varied]
+        trial = self._solved(np.clip(first, self.low, self.high), x, warm, ROUGH)
+        radius, probed, failures = LONGEST, False, 0
+        for _ in range(60):
+            step = self._newton(trial)
+            worst, length, free = abs(trial.miss).max(), abs(step.logs).max(), ~step.pinned
+            if trial.accuracy == tolerance and worst < (1e-4 if length < 1e-4 and free.all() else 1e-7):
+                return self._finished(trial, step)
+            if worst > 1e-6 and (length < 1e-6 or radius < 1e-4):
+                if probed:
                     break
-            continue
-        step *= min(1.0, radius / (abs(step).max() + 1e-300))
-        new = np.clip((s + shift) * np.exp(step) - shift, low, high)
-        wanted = tolerance if abs(miss).max() < 0.03 else 1e-3
-        try:
-            other = solved(new, advance(outcome.x, dx @ (new - s), system.x.signed), True, wanted)
-            better = np.linalg.norm(other[3][~pinned]) < max(np.linalg.norm(miss[~pinned]) * (1 + 1e-9), 10 * accuracy)
-        except ConvergenceError:
-            better, failures = False, failures + 1
-            if failures == 2 or wanted < accuracy:  # each has been through every solver
-                raise
-        if better:
-            s, accuracy, radius, (trial, outcome, values, miss) = new, wanted, min(2 * radius, LONGEST), other
-        else:
-            radius = abs(step).max() / 3
-    stopped = (s <= low) | (s >= high)
-    i = int(np.argmax(abs(miss) * np.where(stopped, 1e6, 1.0)))
-    why = f"stopped at its {'lower' if s[i] <= low[i] else 'upper'} bound" if stopped[i] else "comes closest at"
-    raise ConvergenceError(
-        f"the target '{list(targets)[i]}' cannot be met: {varied[i]} {why} {'of ' * bool(stopped[i])}{s[i]:.6g}, where "
-        f"{held[i]} is {values[i]:.5g} and not {goal[i]:.6g}. Widen `between`, or change the target."
-    )
+                trial, probed, radius = self._probed(trial), True, LONGEST
+                continue
+            logs = step.logs * min(1.0, radius / (length + 1e-300))
+            wanted = tolerance if worst < 0.03 else ROUGH
+            try:
+                other = self._solved(*self._moved(trial, logs, step.dx), True, wanted)
+                better = norm(other.miss[free]) < max(norm(trial.miss[free]) * (1 + 1e-9), 10 * trial.accuracy)
+            except ConvergenceError:
+                better, failures = False, failures + 1
+                if failures == 2 or wanted < trial.accuracy:  # each has been through every solver
+                    raise
+            trial, radius = (other, min(2 * radius, LONGEST)) if better else (trial, abs(logs).max() / 3)
+        raise self._unmet(trial)
+
+    def _with(self, settings: Floats) -> Description:
+        return self.plant.changed(dict(zip(self.plant.varied, settings.tolist(), strict=True)), "target")
+
+    def _solved(self, settings: Floats, x: Floats, warm: bool, accuracy: float) -> Trial:
+        plant, goal = self._with(settings), self.goal
+        outcome = self.search(plant, x, warm, accuracy)
+        values = self.system.observer(self.held)(outcome.x, self.system.steady_inputs(plant))
+        miss = np.where(goal > 0, np.log(np.maximum(values / goal, 1e-12)), values - goal)
+        return Trial(settings, plant, outcome, accuracy, values, miss)
+
+    def _newton(self, trial: Trial) -> Step:
+        dx, slopes = derivatives(trial.plant, self.system, trial.outcome.x, self.plant.varied, self.held)
+        sizes = np.where(self.goal > 0, np.maximum(trial.values, 1e-12 * self.goal), 1.0)
+        slopes = slopes * (trial.settings + self.shift) / sizes[:, None]
+        logs = np.asarray(-lstsq(slopes, trial.miss)[0], dtype=float)
+        pinned = ((trial.settings <= self.low) & (logs < 0)) | ((trial.settings >= self.high) & (logs > 0))
+        if pinned.any():
+            logs[pinned] = 0.0  # the other targets are still met, so that the message shows what the bound costs
+            logs[~pinned] = -lstsq(slopes[np.ix_(~pinned, ~pinned)], trial.miss[~pinned])[0]
+        return Step(logs, pinned, dx)
+
+    def _moved(self, trial: Trial, logs: Floats, dx: Floats) -> tuple[Floats, Floats]:
+        """The settings after a step, and the states that are expected there."""
+        settings = np.clip((trial.settings + self.shift) * np.exp(logs) - self.shift, self.low, self.high)
+        return settings, advance(trial.outcome.x, dx @ (settings - trial.settings), self.system.x.signed)
+
+    def _probed(self, trial: Trial) -> Trial:
+        """On a plateau, such as washout, the slope does not show the way. The bounds may."""
+        for end in (self.low, self.high, (self.low + self.high) / 2):
+            with suppress(ConvergenceError, InputError):
+                far = np.where(abs(trial.miss) > 1e-4, end, trial.settings)
+                other = self._solved(far, trial.outcome.x, False, ROUGH)
+                if norm(other.miss) < norm(trial.miss) or (other.miss * trial.miss < 0).any():
+                    return other
+        return trial
+
+    def _finished(self, trial: Trial, step: Step) -> tuple[Description, Outcome]:
+        linear = step.logs * (abs(step.logs) < 1e-4)  # so short a step needs no solve
+        settings, trial.outcome.x = self._moved(trial, linear, step.dx)
+        trial.outcome.notes += [
+            f"{t.vary} was given, but the target '{name}' varies it. Set targets.{name}=null to keep your value."
+            for name, t in self.plant.spec.targets.items()
+            if self.plant.was_changed(t.vary)
+        ]
+        return self._with(settings), trial.outcome
+
+    def _unmet(self, trial: Trial) -> ConvergenceError:
+        s = trial.settings
+        stopped = (s <= self.low) | (s >= self.high)
+        i = int(np.argmax(abs(trial.miss) * np.where(stopped, 1e6, 1.0)))
+        name, target = list(self.plant.spec.targets.items())[i]
+        bound = "lower" if s[i] <= self.low[i] else "upper"
+        why = f"stopped at its {bound} bound of" if stopped[i] else "comes closest at"
+        return ConvergenceError(
+            f"the target '{name}' cannot be met: {target.vary} {why} {s[i]:.6g}, where {target.hold} is "
+            f"{trial.values[i]:.5g} and not {target.at:.6g}. Widen `between`, or change the target."
+        )

@@ -6,15 +6,16 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from flowsheet.plants.plant import Plant
+from flowsheet.api.plant import Plant
+from flowsheet.description.plant import description_of
 from flowsheet.studies import figures, inputs, measurements
 from flowsheet.studies.cases import Question, numbers
 from flowsheet.studies.fitting import MOST, Problem, covariance
 from flowsheet.studies.runner import Options, Runner
 from flowsheet.studies.study import Variant
 from processes.errors import FlowsheetError, InputError, did_you_mean
+from processes.maths import Floats
 from units.table_format import TableFormat
-from units.waveform import Floats
 
 CONFIDENCE = 0.95
 MAX_FOLDS = 10
@@ -24,7 +25,7 @@ ENTANGLED = 0.99  # the correlation beyond which two parameters can stand in for
 class Calibration(Variant):
     """A row for each fitted setting: its `value`, the `low` and `high` ends of its 95 % interval, and more."""
 
-    _name, _variant = "calibration", "calibrated"
+    study, _variant = "calibration", "calibrated"
     correlations: pd.DataFrame = None
     points: pd.DataFrame = None  # each measurement beside the `fitted` value, and that predicted when `left_out`
     errors: pd.DataFrame = None  # for each measured address
@@ -32,7 +33,7 @@ class Calibration(Variant):
     def _tables(self) -> dict[str, pd.DataFrame]:
         return super()._tables() | {"errors": self.errors, "correlations": self.correlations, "points": self.points}
 
-    def _draw(self, figure: Any) -> None:
+    def draw(self, figure: Any) -> None:
         figures.parity(figure, self.points, self.units)
 
 
@@ -64,7 +65,7 @@ def calibrate(
     """
     plant = inputs.plant_of(plant, inputs.mapping(fit, "fit", "model.mu_A=0.2:1"))
     named = {name: inputs.plant_of(p, fit) if isinstance(p, Plant) else p for name, p in (experiments or {}).items()}
-    layout = plant._document.validate(TableFormat, dict(format or {}), ("format",))
+    layout = description_of(plant).document.validate(TableFormat, dict(format or {}), ("format",))
     given = measurements.read(plant, data, named, cold, layout)
     points = given.points
     owners = {a: _owner(a, given) for a in fit}
@@ -93,10 +94,10 @@ def calibrate(
     )
     study.errors = _errors(points, given.units)
     stopped = [] if converged else [f"The fit had not settled after {MOST} trials. Fit fewer settings at once."]
-    study._asked = {"Bounds": bounds, "Weights": weights or "none", "Relative residuals": relative}
-    study._vary(plant, dict(zip(bounds, x.tolist(), strict=True)))
+    asked = {"Bounds": bounds, "Weights": weights or "none", "Relative residuals": relative}
+    study.settings = dict(zip(bounds, x.tolist(), strict=True))
     facts = f"{used.sum()} measurements in {len(given.experiments)} experiment(s). The intervals are of 95 %."
-    return study._finish(plant, units | given.units, facts, [*stopped, *doubts, *warnings], runner, options)
+    return study.finished(plant, asked, units | given.units, facts, [*stopped, *doubts, *warnings], runner, options)
 
 
 def _owner(address: str, given: measurements.Measurements) -> Question:

@@ -7,15 +7,18 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
-from flowsheet.equations.system import LOCK, system_of
-from flowsheet.plants.plant import Plant
-from flowsheet.results.inputs import portable
-from flowsheet.results.result import Result
+from flowsheet.api.plant import Plant
+from flowsheet.api.result import Result
+from flowsheet.description.plant import description_of
+from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.results.provenance import portable
+from flowsheet.results.solution import solution_of
 from flowsheet.solvers.progress import listener
 from flowsheet.solvers.sensitivity import derivatives
 from processes.errors import ConvergenceError, FlowsheetError, InputError
-from units.waveform import Floats
+from processes.maths import Floats
 
 SOLVER = "simultaneous"  # the quicker of the two from a neighbour's state
 JUMP = 0.5  # a state has changed threefold
@@ -40,12 +43,12 @@ class Question:
     def unit(self, address: str) -> str:
         """The unit of a result or of a setting. An unknown address is refused."""
         target = goals(self.plant).get(address)
-        with LOCK:
-            return system_of(self.plant, self.steady).value(target or address).unit
+        with exclusive():
+            return system_of(description_of(self.plant), self.steady).value(target or address).unit
 
     def precise(self) -> "Question":
         """The same, fit to be differentiated."""
-        tolerance = min(TOLERANCE, self.plant._file.solver.tolerance)
+        tolerance = min(TOLERANCE, self.plant["solver.tolerance"])
         return self if self.steady else replace(self, plant=self.plant.with_settings({"solver.tolerance": tolerance}))
 
 
@@ -74,15 +77,14 @@ class Row(NamedTuple):
 
 def goals(plant: Plant) -> dict[str, str]:
     """The settings that hold the goals of the plant's targets, each with the address of what is held."""
-    return {f"targets.{name}.at": target.hold for name, target in plant._file.targets.items()}
+    return {f"targets.{name}.at": target.hold for name, target in description_of(plant).spec.targets.items()}
 
 
 def numbers(plant: Plant) -> dict[str, float]:
     """The settings that a result can be differentiated by. Those that targets vary are results themselves."""
-    targets = plant._file.targets
-    varied = {target.vary for target in targets.values()}
-    free = {address: value for address, value in plant._numbers.items() if address not in varied}
-    return free | dict(zip(goals(plant), (target.at for target in targets.values()), strict=True))
+    described = description_of(plant)
+    free = {address: value for address, value in described.numbers.items() if address not in described.varied}
+    return free | dict(zip(goals(plant), (target.at for target in described.spec.targets.values()), strict=True))
 
 
 def solve(batch: Batch) -> list[Row]:
@@ -127,17 +129,15 @@ def _undisturbed() -> Iterator[None]:
 
 @cache
 def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  # it brings a library of its own, which must be loaded to be found
-    from threadpoolctl import ThreadpoolController
-
     return ThreadpoolController()
 
 
-def _distance(a: Result, b: Result) -> float:
+def _distance(one: Result, other: Result) -> float:
     """The largest difference of a state, relative to its size: from 0 to 1."""
-    if a._system is not b._system:
+    a, b = solution_of(one), solution_of(other)
+    if a.system is not b.system:
         return 1.0
-    return float(np.max(abs(a._x - b._x) / (abs(a._x) + abs(b._x) + a._system.x.scale), initial=0.0))
+    return float(np.max(abs(a.x - b.x) / (abs(a.x) + abs(b.x) + a.system.x.scale), initial=0.0))
 
 
 @lru_cache(maxsize=256)
@@ -151,7 +151,7 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
         plant = question.plant.with_settings(settings)
         if question.steady:
             result = plant.steady_state(batch.solver, start=start)
-            values, warnings = np.array(list(result._read(question.get).values())), result.warnings
+            values, warnings = np.array(list(solution_of(result).read(question.get).values())), result.warnings
             slopes = _exact(result, list(by), question.get) if by else np.empty(0)
         else:
             values, warnings = _in_time(batch, plant)
@@ -161,18 +161,18 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
             raise ConvergenceError(f"{missing} has no value in this case.")
     except Exception as error:  # a user's block may raise anything, and the study goes on
         reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
-        return Row([], [], [], portable(reason, [question.plant]), isinstance(error, InputError)), None
+        return Row([], [], [], portable(reason, [description_of(question.plant)]), isinstance(error, InputError)), None
     return Row(values.tolist(), slopes.tolist(), warnings), result
 
 
 def _exact(result: Result, by: list[str], get: Sequence[str]) -> Floats:
     """Derivatives with the targets still met: h(s, p) = goal gives ds = (dh/ds)^-1 (dgoal - dh/dp dp)."""
-    plant, n = result.plant, len(get)
-    held, varied = goals(plant), [target.vary for target in plant._file.targets.values()]
+    solution, n = solution_of(result), len(get)
+    held, varied = goals(result.plant), solution.plant.varied
     direct = np.array([address not in held for address in by])
-    with LOCK, np.errstate(all="ignore"):
+    with exclusive():
         settings = [*varied, *(address for address in by if address not in held)]
-        _, partial = derivatives(plant, result._system, result._x, settings, [*get, *held.values()])
+        _, partial = derivatives(solution.plant, solution.system, solution.x, settings, [*get, *held.values()])
     by_s, by_p = partial[:, : len(varied)], np.zeros((len(partial), len(by)))
     by_p[:, direct] = partial[:, len(varied) :]
     dgoal = np.array([[address == goal for address in by] for goal in held], dtype=float).reshape(-1, len(by))
@@ -184,7 +184,7 @@ def _in_time(batch: Batch, plant: Plant) -> tuple[Floats, list[str]]:
     start = "cold" if question.cold else None
     if question.days is not None:
         result = plant.simulate(question.days, batch.solver, start=start)
-        means = result._typical(question.get)
+        means = solution_of(result).typical(question.get)
         return np.array([means[address] for address in question.get]), result.warnings
     run, values = plant.simulation(batch.solver, start=start), []
     for t in question.times:

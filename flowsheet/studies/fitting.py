@@ -10,7 +10,7 @@ from flowsheet.studies.cases import Batch, numbers
 from flowsheet.studies.measurements import Experiment
 from flowsheet.studies.runner import Runner
 from processes.errors import FlowsheetError
-from units.waveform import Floats
+from processes.maths import Floats
 
 MOST = 200  # evaluations of all experiments in one fit
 SINGULAR = 1e-6  # a combination of parameters with less than this share of the strongest one's effect has none

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from flowsheet.plants import yamlfile
+from flowsheet.description import yamlfile
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Question, numbers
 from flowsheet.studies.runner import Options, Runner
@@ -18,9 +18,9 @@ from processes.errors import InputError
 class Sweep(Study):
     """A row for each case: its settings, its results, `converged`, the `reason` if not, and its `warnings`."""
 
-    _name = "sweep"
+    study = "sweep"
 
-    def _draw(self, figure: Any) -> None:
+    def draw(self, figure: Any) -> None:
         figures.sweep(figure, self, list(self._asked["Varied"]), self._asked["Results"], self.units)
 
 
@@ -50,8 +50,10 @@ def sweep(
     settings = {address: values[place] for (address, values), place in zip(axes.items(), places, strict=True)}
     with Runner(question, options) as runner:
         study = Sweep(table.run(runner, question, settings, _snake(shape)))
-    study._asked = {"Varied": {a: values.tolist() for a, values in axes.items()}, "Results": question.get, "Days": days}
-    return study._finish(question.plant, units, table.described(study, question), table.remarks(study), runner, options)
+    asked = {"Varied": {a: values.tolist() for a, values in axes.items()}, "Results": question.get, "Days": days}
+    return study.finished(
+        question.plant, asked, units, table.described(study, question), table.remarks(study), runner, options
+    )
 
 
 def _axis(question: Question, address: str, given: Any) -> tuple[np.ndarray, str]:

@@ -8,9 +8,11 @@ from fnmatch import fnmatchcase
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from flowsheet.plants.plant import Plant, load
+from flowsheet.api.plant import Plant, load
+from flowsheet.description.plant import description_of
 from flowsheet.studies.cases import Question, numbers
 from processes.errors import InputError, did_you_mean
+from units.quantities import parse
 
 MAX_CASES = 1_000_000
 
@@ -23,11 +25,12 @@ def plant_of(plant: PlantLike, varied: Collection[str] = ()) -> Plant:
     if not isinstance(plant, (Plant, str, os.PathLike)):
         raise InputError("give a plant, a plant file, or the name of a shipped plant.", field="plant")
     plant = plant if isinstance(plant, Plant) else load(plant)
+    described = description_of(plant)
     settings = {
         address: value
-        for name, unit in plant._units.items()
+        for name, unit in described.units.items()
         for parameter, value in unit.overrides.items()
-        if (address := f"{name}.parameters.{parameter}") not in plant._numbers
+        if (address := f"{name}.parameters.{parameter}") not in described.numbers
         and any(fnmatchcase(address, pattern) for pattern in varied)
     }
     return plant.with_settings(settings) if settings else plant
@@ -47,7 +50,7 @@ def ask(plant: PlantLike, get: Addresses, days: float | None) -> Question:
 
 
 def check_free(plant: Plant, address: str) -> None:
-    for name, target in plant._file.targets.items():
+    for name, target in description_of(plant).spec.targets.items():
         if target.vary == address:
             remedy = f"Vary targets.{name}.at instead, or remove the target with targets.{name}=null."
             raise InputError(f"the target '{name}' decides this setting. {remedy}", field=address)
@@ -67,8 +70,6 @@ def number(value: Any, question: Question, address: str) -> float:
     try:
         found = float(value)
     except (ValueError, TypeError):
-        from units.quantities import parse
-
         unit = question.unit(address)
         try:
             found = parse(str(value), unit)

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from flowsheet import __version__
-from flowsheet.equations.system import LOCK, system_of
-from flowsheet.plants.plant import Plant
-from flowsheet.results.inputs import data_files, description
+from flowsheet.api.plant import Plant
+from flowsheet.description.plant import Description, description_of
+from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.results.provenance import data_files, plant_file
 from flowsheet.solvers.start import cold
 from flowsheet.studies.cases import Batch, Question, Row
 from processes.errors import InputError
@@ -82,15 +83,18 @@ class Journal:
 
     def _fingerprint(self, plant: Plant) -> str:
         if plant not in self._plants:
-            data, files = description(plant), list(data_files(plant).values())
-            own = [type(unit.block) for unit in plant._units.values() if unit.type not in BLOCKS.shipped]
+            described = description_of(plant)
+            data, files = plant_file(described), list(data_files(described).values())
+            own = [type(unit.block) for unit in described.units.values() if unit.type not in BLOCKS.shipped]
             code = [list(_code(member)) for kind in own for base in kind.__mro__[:-1] for member in _methods(base)]
-            self._plants[plant] = _digest([__version__, data, plant._numbers, files, code, self._behaviour(plant)])
+            self._plants[plant] = _digest(
+                [__version__, data, described.numbers, files, code, self._behaviour(described)]
+            )
         return self._plants[plant]
 
-    def _behaviour(self, plant: Plant) -> list[str]:
+    def _behaviour(self, plant: Description) -> list[str]:
         """The equations' values at one state, which show a change that no description does, as in a model's rates."""
-        with LOCK, np.errstate(all="ignore"):
+        with exclusive():
             system = system_of(plant, self._steady)
             w = system.steady_inputs(plant)
             x = cold(plant, system, w) * 1.1 + np.linspace(0.1, 0.2, len(system.x))

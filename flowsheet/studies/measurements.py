@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from flowsheet import tables
-from flowsheet.plants.plant import Plant
+from flowsheet.api.plant import Plant
 from flowsheet.studies.cases import Question, numbers
 from flowsheet.tables.header import squash
 from flowsheet.tables.notes import some
 from processes.errors import InputError, did_you_mean
+from processes.maths import Floats
 from units.quantities import convert
-from units.waveform import Floats
 
 LABELS = ("experiment", "group")
 OWN = {"t": "d", "weight": "-"}
@@ -134,12 +134,12 @@ def _from_file(
 ) -> tuple[pd.DataFrame, list[str]]:
     """A column with a dot in its name is an address. Others, such as remarks, are left unread."""
     names = tables.read_header(file, format, timed=False)
-    with tables._naming(file):
-        grid, header = tables._open(file, dict.fromkeys(names, ""), format)
+    with tables.naming(file):
+        grid, header = tables.open_table(file, dict.fromkeys(names, ""), format)
     labels = {squash(h.name): h for h in header.headings if squash(h.name) in LABELS}
     clocks = [h for h in header.headings if h.time_part]
     timed = bool(clocks) or "t" in format.columns
-    with tables._naming(file):
+    with tables.naming(file):
         wanted = {n: columns.unit(n, timed) for n in names if "." in n or n in ("temperature", "weight")}
     if not wanted:
         raise InputError("no header is an address. Head each column like effluent.PO4 [g/m3].", file=file)

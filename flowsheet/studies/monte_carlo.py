@@ -13,7 +13,7 @@ from flowsheet.studies.inputs import Limit
 from flowsheet.studies.runner import Options, Runner
 from flowsheet.studies.study import Study
 from processes.errors import InputError
-from units.waveform import Floats
+from processes.maths import Floats
 
 FORMS = {"uniform": "LOW:HIGH", "normal": "MEAN:SD", "lognormal": "MEDIAN:FACTOR", "triangular": "LOW:MODE:HIGH"}
 
@@ -21,7 +21,7 @@ FORMS = {"uniform": "LOW:HIGH", "normal": "MEAN:SD", "lognormal": "MEDIAN:FACTOR
 class Uncertainty(Study):
     """A row for each sample, as in a sweep."""
 
-    _name = "uncertainty"
+    study = "uncertainty"
     statistics: pd.DataFrame = None  # of each result, over the cases that converged
     chances: pd.DataFrame = None  # of meeting each limit, with a 95 % interval
 
@@ -29,7 +29,7 @@ class Uncertainty(Study):
         chances = {"chances": self.chances} if len(self.chances) else {}
         return chances | {"statistics": self.statistics} | super()._tables()
 
-    def _draw(self, figure: Any) -> None:
+    def draw(self, figure: Any) -> None:
         figures.histograms(figure, self, self._asked["Results"], self._asked["Limits"] or [], self.units)
 
 
@@ -69,8 +69,8 @@ def uncertainty(
     if not study["converged"].all():
         warnings.append("A failed case counts as missing every limit, and is left out of the statistics.")
     given = {a: f"{d.dist.name}{d.args}{d.kwds or ''}" if hasattr(d, "dist") else d for a, d in vary.items()}
-    study._asked = {"Varied": given, "Results": question.get, "Limits": bounds or None, "Seed": seed, "Days": days}
-    return study._finish(plant, units, table.described(study, question), warnings, runner, options)
+    asked = {"Varied": given, "Results": question.get, "Limits": bounds or None, "Seed": seed, "Days": days}
+    return study.finished(plant, asked, units, table.described(study, question), warnings, runner, options)
 
 
 def _quantiles(question: Question, address: str, given: Any, shares: Floats) -> Floats:

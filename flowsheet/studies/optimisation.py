@@ -15,7 +15,7 @@ from flowsheet.studies.inputs import Limit
 from flowsheet.studies.runner import Options, Runner
 from flowsheet.studies.study import Variant
 from processes.errors import ConvergenceError, InputError
-from units.waveform import Floats
+from processes.maths import Floats
 
 MOST = 60  # iterations from one start
 SURVEY = 4  # points for each setting, among which the starts are chosen
@@ -26,7 +26,7 @@ FAILED = 1e3  # stands for the objective and the excess of a case that failed, a
 class Optimum(Variant):
     """A row for each setting: its best `value`, its bounds, and whether it is `at_bound`."""
 
-    _name, _variant = "optimum", "optimised"
+    study, _variant = "optimum", "optimised"
     objective: float = np.nan
     limits: pd.DataFrame = None  # in each scenario: the value reached, and whether the limit is `active`
     trials: pd.DataFrame = None  # every point that was tried
@@ -34,7 +34,7 @@ class Optimum(Variant):
     def _tables(self) -> dict[str, pd.DataFrame]:
         return super()._tables() | ({"limits": self.limits} if len(self.limits) else {}) | {"trials": self.trials}
 
-    def _draw(self, figure: Any) -> None:
+    def draw(self, figure: Any) -> None:
         figures.search(figure, self.trials, self.settings, self.objective, self.units)
 
 
@@ -94,8 +94,8 @@ def optimise(
     columns = {"value": best.x, "low": low, "high": high, "at_bound": pinned, "start": given}
     study = Optimum(columns | {"unit": [units[address] for address in bounds]}, index)
     study.objective, study.limits, study.trials = best.objective, reached, search.table()
-    study._asked = {"Minimised": weights, "Limits": held or None, "Scenarios": scenarios, "Days": days}
-    study._vary(plant, settings)
+    asked = {"Minimised": weights, "Limits": held or None, "Scenarios": scenarios, "Days": days}
+    study.settings = settings
     warnings = [warning for row in best.rows for warning in row.warnings]
     if not any(abs(value - best.objective) <= 1e-4 * search.size for value in settled):
         warnings.insert(0, "The search did not settle: this is the best point tried, and may be no optimum.")
@@ -104,7 +104,7 @@ def optimise(
     if failed := [reason for reason in study.trials["reason"] if reason]:
         warnings.append(f"{len(failed)} trials failed, and the search went round them. The first: {failed[0]}")
     summary = f"The objective is {best.objective:.6g}, after {len(search.trials)} trials."
-    return study._finish(plant, units, summary, warnings, runner, options)
+    return study.finished(plant, asked, units, summary, warnings, runner, options)
 
 
 class Trial(NamedTuple):

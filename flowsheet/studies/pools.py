@@ -11,6 +11,8 @@ from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from typing import Any
 
+from flowsheet.plugins import restore
+from flowsheet.studies.cases import solve
 from processes.errors import InputError
 
 # Spares each worker the start of threads that it will not use.
@@ -23,9 +25,6 @@ class WorkerDied(Exception):
 
 def work(plugins: bytes, batch: bytes) -> Any:
     """The user's blocks must be registered before a plant that has them is unpickled."""
-    from flowsheet.plugins import restore
-    from flowsheet.studies.cases import solve
-
     restore(plugins)
     return solve(pickle.loads(batch))
 

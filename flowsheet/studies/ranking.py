@@ -22,13 +22,13 @@ SAMPLES = {"morris": 20, "sobol": 128}
 class Sensitivity(Study):
     """A row for each result and setting, the strongest setting first."""
 
-    _name = "sensitivity"
+    study = "sensitivity"
     cases: pd.DataFrame = None  # that Morris's or Sobol's method ran
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return super()._tables() | ({} if self.cases is None else {"cases": self.cases})
 
-    def _draw(self, figure: Any) -> None:
+    def draw(self, figure: Any) -> None:
         figures.ranking(figure, self, RANKED_BY[self._asked["Method"]])
 
 
@@ -70,8 +70,9 @@ def sensitivity(
         asked, summary = {"Varied": bounds, "Samples": n, "Seed": seed}, table.described(cases, question)  # type: ignore[dict-item]
     ranked = [rows.sort_values(RANKED_BY[method], key=abs, ascending=False, kind="stable") for rows in found]
     study = Sensitivity(pd.concat([rows.assign(rank=range(1, len(rows) + 1)) for rows in ranked], ignore_index=True))
-    study.cases, study._asked = cases, {"Method": method, **asked, "Results": question.get, "Days": days}
-    return study._finish(question.plant, units, summary, remarks, runner, options)
+    study.cases = cases
+    whole = {"Method": method, **asked, "Results": question.get, "Days": days}
+    return study.finished(question.plant, whole, units, summary, remarks, runner, options)
 
 
 def _matching(question: Question, patterns: tuple[str, ...]) -> dict[str, float]:

@@ -3,7 +3,6 @@
 import math
 import os
 import pickle
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -13,7 +12,7 @@ from itertools import pairwise
 from typing import Any, Self, TypedDict
 
 from flowsheet.plugins import snapshot
-from flowsheet.solvers.progress import listener, report
+from flowsheet.solvers.progress import progress_bar, report
 from flowsheet.solvers.steady import check_solver
 from flowsheet.studies.cases import SOLVER, Batch, Question, Row, solve
 from flowsheet.studies.journal import Journal
@@ -62,7 +61,7 @@ class Runner:
             stack.callback(lambda: self._pool and self._pool.close(self._pending))
             if (scheduler := options.get("scheduler")) is not None:
                 self._pool = Cluster(scheduler)
-            _show_progress(stack, options.get("progress"))
+            stack.enter_context(progress_bar(options.get("progress")))
             self._stack = stack.pop_all()
         return self
 
@@ -162,24 +161,3 @@ class Runner:
         if self._journal:
             self._journal.add(batch, rows)
         return rows
-
-
-def _show_progress(stack: ExitStack, wanted: bool | None) -> None:
-    """A bar that appears once the study has run for a second, unless someone is listening already."""
-    if wanted is None:
-        wanted = listener.get() is None and ((sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules)
-    if not wanted:
-        return
-    began, bars = time.monotonic(), list[Any]()
-
-    def show(stage: str, done: float | None) -> None:
-        if not bars and time.monotonic() - began > 1:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            bars.append(stack.enter_context(Progress(console=Console(stderr=True), transient=True)))
-            bars[0].add_task(stage, total=None)
-        for bar in bars:
-            bar.update(bar.task_ids[0], description=stage, total=None if done is None else 1, completed=done)
-
-    stack.callback(listener.reset, listener.set(show))

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pandas as pd
 
+from flowsheet.api.plant import Plant, load
+from flowsheet.description import document, yamlfile
+from flowsheet.description.plant import description_of
 from flowsheet.files import atomic, staged
-from flowsheet.plants import document, yamlfile
-from flowsheet.plants.plant import Plant, load
 from flowsheet.studies.cases import numbers
 from flowsheet.studies.runner import Options, Runner
 from processes.errors import InputError
@@ -27,7 +28,7 @@ class _Plot(pd.plotting.PlotAccessor):
             return super().__call__(*arguments, **options)
         import matplotlib.pyplot as plt
 
-        self._parent._draw(figure := plt.figure(layout="constrained"))
+        self._parent.draw(figure := plt.figure(layout="constrained"))
         return figure
 
 
@@ -35,7 +36,7 @@ class Study(pd.DataFrame):
     """A DataFrame with a `plot()`, its `warnings` and the `units` of its addresses. Tables made from it are plain."""
 
     # pandas takes a new attribute for a column, unless the class has it already.
-    _name: ClassVar[str]
+    study: ClassVar[str]  # which one it is
     _asked: Mapping[str, Any] = {}
     plant: Plant = None  # type: ignore[assignment]
     units: Mapping[str, str] = {}
@@ -53,29 +54,32 @@ class Study(pd.DataFrame):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
 
-    def _draw(self, figure: "Figure") -> None:
+    def draw(self, figure: "Figure") -> None:
         raise NotImplementedError
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """By the names of their files, in the order of the report."""
-        return {self._name: pd.DataFrame(self)}
+        return {self.study: pd.DataFrame(self)}
 
-    def _finish(
+    def finished(
         self,
         plant: Plant,
+        asked: Mapping[str, Any],
         units: Mapping[str, str],
         summary: str,
         warnings: Iterable[str],
         runner: Runner,
         options: Options,
     ) -> Self:
-        self.plant, self.units, self.warnings = self.plant or plant, units, tuple(dict.fromkeys(warnings))
+        """The table with all that belongs to it, written if that was asked for."""
+        self._asked = asked
+        self.plant, self.units, self.warnings = plant, units, tuple(dict.fromkeys(warnings))
         self.summary = summary + (f" {runner.resumed} saved cases were used again." if runner.resumed else "")
         if (out := options.get("out")) is not None:
             self.write(out)
         return self
 
-    def _exported(self) -> dict[str, pd.DataFrame]:
+    def exported(self) -> dict[str, pd.DataFrame]:
         """The tables with their indexes as columns, and with units in their headers."""
         headers = {address: f"{address} [{unit}]" for address, unit in {**self.units, "t": "d"}.items()}
         tables = {name: table.reset_index(drop=not any(table.index.names)) for name, table in self._tables().items()}
@@ -87,20 +91,20 @@ class Study(pd.DataFrame):
 
         from flowsheet.reports import write_csv, write_page
 
-        tables, figure = self._exported(), Figure(layout="constrained")
-        self._draw(figure)
+        tables, figure = self.exported(), Figure(layout="constrained")
+        self.draw(figure)
         with staged(Path(folder)) as scratch:
             for name, table in tables.items():
                 write_csv(table, scratch / f"{name}.csv")
-            figure.savefig(scratch / f"{self._name}.png", dpi=120)
+            figure.savefig(scratch / f"{self.study}.png", dpi=120)
             figure.set_layout_engine("none")  # it is laid out by now
             write_page(
                 scratch / "report.html",
-                f"{self._name.capitalize()}: {self.plant.name}",
+                f"{self.study.capitalize()}: {self.plant.name}",
                 {"Plot": [figure]} | {name.capitalize(): [table] for name, table in tables.items()},
                 subtitle=self.summary,
                 warnings=self.warnings,
-                plants=[self.plant],
+                plants=[description_of(self.plant)],
                 inputs={name: _in_words(value) for name, value in self._asked.items() if value is not None},
             )
 
@@ -121,9 +125,9 @@ class Variant(Study):
     _variant: ClassVar[str]
     settings: Mapping[str, float] = {}
 
-    def _vary(self, plant: Plant, settings: dict[str, float]) -> None:
-        self.settings = settings
-        self.plant = plant.with_settings({a: value for a, value in settings.items() if a in numbers(plant)})
+    def finished(self, plant: Plant, *rest: Any) -> Self:
+        found = {address: value for address, value in self.settings.items() if address in numbers(plant)}
+        return super().finished(plant.with_settings(found), *rest)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables as CSV, the plot as PNG, report.html, and the plant with the settings found."""
@@ -132,21 +136,18 @@ class Variant(Study):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plant as a variant that `extends` its file; or whole, where no such variant gives it again."""
-        path, data = Path(path), self.plant._document.data
-        source = Path(self.plant._document.origins.get((), ("",))[0])
+        path, plant = Path(path), description_of(self.plant)
+        source = Path(plant.document.origins.get((), ("",))[0])
         with suppress(InputError, ValueError):  # the file has gone, or is on another drive
             if source.is_file() and source.resolve() != path.resolve():
                 shipped = source in document.shipped().values()
                 parent = source.stem if shipped else Path(os.path.relpath(source, path.parent)).as_posix()
                 heading = {"format": document.FORMAT, "extends": parent, "name": f"{self.plant.name}, {self._variant}"}
                 with atomic(path) as scratch:
-                    changes = _changes(document.read(source).data, data)
+                    changes = _changes(document.read(source).data, plant.document.data)
                     scratch.write_text(yamlfile.dump(heading | changes | heading), encoding="utf-8")
-                saved = load(path)
-                if (saved._numbers, saved._layout.links.keys()) == (
-                    self.plant._numbers,
-                    self.plant._layout.links.keys(),
-                ):
+                saved = description_of(load(path))
+                if (saved.numbers, saved.layout.links.keys()) == (plant.numbers, plant.layout.links.keys()):
                     return
         self.plant.save(path)
 

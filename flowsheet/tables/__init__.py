@@ -50,8 +50,8 @@ def read_table(
 
     Gaps in a timed table are interpolated unless `fill` is false. Those that remain are NaN.
     """
-    with _naming(path):
-        grid, header = _open(path, wanted, format)
+    with naming(path):
+        grid, header = open_table(path, wanted, format)
         notes = grid.notes
         time, found = assign(header.headings, wanted, format, timed, notes)
         if not found:
@@ -87,8 +87,8 @@ def read_table(
 
 def read_header(path: str | os.PathLike[str], format: TableFormat = _NO_SETTINGS, *, timed: bool = True) -> list[str]:
     """The names of a table's columns, without units and without the time, and as `columns` renames them."""
-    with _naming(path):
-        _, header = _open(path, {}, format)
+    with naming(path):
+        _, header = open_table(path, {}, format)
         given = entries(format)
         mapped = {name: "" for name, columns in given.items() if columns and columns[0].name}
         renaming = format.model_copy(update={"columns": {name: format.columns[name] for name in mapped}})
@@ -100,14 +100,14 @@ def read_header(path: str | os.PathLike[str], format: TableFormat = _NO_SETTINGS
 
 
 @contextmanager
-def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         raise InputError(error.problem, file=path, line=error.line, field=error.field) from None
 
 
-def _open(path: str | os.PathLike[str], wanted: Mapping[str, str], format: TableFormat) -> tuple[Grid, Header]:
+def open_table(path: str | os.PathLike[str], wanted: Mapping[str, str], format: TableFormat) -> tuple[Grid, Header]:
     grids = [grid for grid in read_grids(path, format) if grid.rows]
     if not grids:
         raise InputError("the table is empty. Give it a header and at least one row.")

@@ -8,7 +8,7 @@ worked out from its ammonium and nitrate. The tank changes the solids little, an
 tests the anoxic processes and the temperature law, and says little about the aerobic ones.
 """
 
-from flowsheet.plants.plant import Plant
+from flowsheet.api.plant import Plant
 from flowsheet.validation.check import Check
 
 TITLE = "ASM3 in an anoxic tank"

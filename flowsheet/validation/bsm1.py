@@ -7,7 +7,7 @@ that is further off. Nothing was fitted. The dynamic cases need the benchmark's 
 docs/evaluation.md has their figures.
 """
 
-from flowsheet.plants.plant import load
+from flowsheet.api.plant import load
 from flowsheet.solvers.steady import SOLVERS
 from flowsheet.validation.check import Check
 
@@ -42,7 +42,7 @@ def checks() -> list[Check]:
     rows = []
     for case, plant, official, tolerance in CASES:
         results = [load(plant).steady_state(solver) for solver in SOLVERS]
-        solved = [result._read(official) for result in results]
+        solved = [result.values for result in results]
         for address, value in official.items():
             worse = max((abs(values[address] - value), values[address]) for values in solved)[1]
             rows.append(Check(case, address, value, worse, tolerance, unit=results[0].unit(address)))

@@ -6,7 +6,7 @@ The whole printout and the 609 days of the dynamic protocol need the task group'
 suite compares with them where they are at hand.
 """
 
-from flowsheet.plants.plant import load
+from flowsheet.api.plant import load
 from flowsheet.validation.check import Check
 
 TITLE = "ADM1 and BSM2"

@@ -13,6 +13,7 @@ independent, which successive samples of the same tests are not.
 from typing import Any
 
 import numpy as np
+from scipy.optimize import curve_fit
 
 import flowsheet
 from flowsheet.validation.check import Check
@@ -36,8 +37,6 @@ def fit() -> Any:
 
 
 def checks() -> list[Check]:
-    from scipy.optimize import curve_fit
-
     def law(t: np.ndarray, k: float, P: float) -> np.ndarray:
         return P - (P - TABLE_3_3[0]) * np.exp(-k * t)
 

@@ -12,8 +12,8 @@ Nothing is fitted here. These rows show that the equations are solved correctly,
 
 from typing import Any
 
+from flowsheet.api.plant import Plant, load
 from flowsheet.design.fermentation import fermenter
-from flowsheet.plants.plant import Plant, load
 from flowsheet.validation.check import Check
 
 TITLE = "Fermenter blocks"

@@ -20,15 +20,15 @@ one works and was held at 20 °C, so nothing here tests the effect of temperatur
 
 from collections.abc import Mapping
 from statistics import mean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from flowsheet.plants.plant import Plant
+import pandas as pd
+
+from flowsheet.api.plant import Plant
+from flowsheet.studies.calibration import Calibration, calibrate
 from flowsheet.validation.check import Check
 from flowsheet.validation.lilley_data import BATCHES, COD_PER_ACID, Sample, SludgeBatch
-from processes.lilley_set import FITTED
-
-if TYPE_CHECKING:
-    from flowsheet.studies.calibration import Calibration
+from processes.models.lilley_set import FITTED
 
 TITLE = "The biological model of the fermenter (Lilley 1990)"
 
@@ -81,12 +81,8 @@ def _measured(sample: Sample) -> dict[str, float]:
     return {"VFA": sample.vfa, "pH": sample.pH, "sCOD": sample.soluble_cod, "S_A": acetate, "NH4": sample.ammonia}
 
 
-def fit(without: str | None = None) -> "Calibration":
+def fit(without: str | None = None) -> Calibration:
     """Fit the set to all batches, or to all but the one named."""
-    import pandas as pd
-
-    from flowsheet.studies.calibration import calibrate
-
     batches = [batch for batch in BATCHES if batch.name != without]
     rows = [
         {"experiment": batch.name}

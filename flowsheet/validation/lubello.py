@@ -12,7 +12,7 @@ substrate in the end, so that without nitrifiers the mass of X_P levels off at f
 import math
 from typing import Any
 
-from flowsheet.plants.plant import load
+from flowsheet.api.plant import load
 from flowsheet.validation.check import Check
 from processes.errors import ConvergenceError
 

@@ -25,9 +25,11 @@ and the underflow's follow from the mass balance. Ten layers of equal height, wi
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from flowsheet.plants.plant import load
-from flowsheet.results.result import Result
+from flowsheet.api.plant import load
+from flowsheet.api.result import Result
+from flowsheet.studies.calibration import calibrate
 from flowsheet.validation.check import Check
 
 TITLE = "Activated primary settler with elutriation (Ribes et al.)"
@@ -130,9 +132,6 @@ def experiments(settings: dict[str, Any]) -> list[Result]:
 
 def refit() -> dict[str, dict[str, float]]:
     """The fitted inputs, found again from ASM2d's contents: for case A, and for each experiment of case B."""
-    import pandas as pd
-
-    from flowsheet.studies.calibration import calibrate
 
     def fit(references: Values, plants: dict[int, Any], bounds: dict[str, tuple[float, float]]) -> dict[str, float]:
         columns = {".".join(key): values for key, values in references.items() if key[1] != "VSS share"}

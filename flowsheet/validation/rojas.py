@@ -17,6 +17,7 @@ sludge age, which the model puts at about half the observed one.
 """
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from flowsheet import design
 from flowsheet.design.flocculation import Equilibrium
@@ -99,8 +100,6 @@ def _slope(predicted: np.ndarray, observed: np.ndarray) -> float:
 
 
 def _derating() -> list[Check]:
-    from scipy.optimize import minimize_scalar
-
     def squares(derating: float) -> float:
         return float(np.sum(np.subtract(*_against_pilot(45, "mlss", derating)) ** 2))
 

@@ -22,8 +22,12 @@ from itertools import product
 from math import e, exp, log
 from typing import Any
 
-from flowsheet.plants.plant import Plant
-from flowsheet.results.result import Result
+from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.special import lambertw
+
+from flowsheet.api.plant import Plant
+from flowsheet.api.result import Result
 from flowsheet.validation.check import Check
 
 TITLE = "Settling beside flux theory in closed form"
@@ -43,8 +47,6 @@ def _v(X: float) -> float:
 
 def _limit() -> tuple[float, float]:
     """The solids of the limiting layer, and the feed's at the limiting load."""
-    from scipy.special import lambertw
-
     X = (1 - lambertw(-e * U / V0, -1).real) / N
     return X, X * (_v(X) + U) * AREA / FLOW
 
@@ -66,8 +68,6 @@ def _steady(X_feed: float, **tank: Any) -> Result:
 
 
 def _batch_column() -> list[Check]:
-    from scipy.optimize import brentq
-
     X0, days, layers = 5500.0, 0.04, 100
     plant = _plant(X0, flow=0.0, layers=layers, flux="godunov").with_settings({"tank.settling.threshold": X0 / 2})
     states = plant.simulate(days, start="cold", interval=days).state
@@ -83,8 +83,6 @@ def _batch_column() -> list[Check]:
 
 
 def _thickener() -> list[Check]:
-    from scipy.optimize import brentq
-
     X_limit, highest = _limit()
     dilute = brentq(lambda X: X * (_v(X) + U) - 3500 * FLOW / AREA, 0, 1 / N)
     sound, overloaded = (_steady(X, layers=20, flux="godunov") for X in (3500, 1.1 * highest))
@@ -126,8 +124,6 @@ def _state_point() -> list[Check]:
 
 def _hartel_popel() -> list[Check]:
     """Eq. x to xiv of Ribes et al. at SVI 100, where the exponent is 2 and X_c is 4800 g/m3."""
-    from scipy.optimize import brentq
-
     X_feed, h_feed = 3000.0, 2.1
     h_c = (1 - 1 / (4800 * N)) * X_feed * h_feed / 4800
     result, rows = _steady(X_feed, layers=20, flux="godunov", compression={"svi": 100}), []
@@ -140,8 +136,6 @@ def _hartel_popel() -> list[Check]:
 
 
 def _burger_diehl() -> list[Check]:
-    from scipy.integrate import quad
-
     length, rows = 0.2 * 1050 / (9.81 * (1050 - 998)), []
     for X_feed, tolerance in ((3000, None), (3500, 0.02), (4200, 0.02), (4800, 0.02)):
         X_u = X_feed * FLOW / UNDERFLOW

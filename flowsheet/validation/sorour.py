@@ -15,15 +15,14 @@ one ASM1 parameter set for tank and settler, and two or three fitted parameters,
 and the tank by 25 % or more: the tank's data imply far slower uptake than the settler's.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from flowsheet.plants.plant import load
+from flowsheet.api.plant import load
+from flowsheet.studies.calibration import Calibration, calibrate
 from flowsheet.validation.check import Check
-
-if TYPE_CHECKING:
-    from flowsheet.studies.calibration import Calibration
 
 TITLE = "The final settler as a bioreactor (Sorour et al.)"
 
@@ -54,11 +53,7 @@ def settings(hours: int) -> dict[str, Any]:
     }
 
 
-def fit() -> "Calibration":
-    import pandas as pd
-
-    from flowsheet.studies.calibration import calibrate
-
+def fit() -> Calibration:
     data = pd.DataFrame({"experiment": [f"{h} h" for h in RUNS], "effluent.sCOD": [run[-1] for run in RUNS.values()]})
     experiments = {f"{hours} h": settings(hours) for hours in RUNS}
     plant = load("sorour", {"model.mu_H": 4, "liquor.composition.S_I": 30})  # the start owes nothing to the data

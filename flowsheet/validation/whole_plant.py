@@ -7,7 +7,7 @@ ADM1's interface does, so it destroys more solids. It takes all organic matter a
 CO2. The release of phosphorus has no reference here.
 """
 
-from flowsheet.plants.plant import Plant, load
+from flowsheet.api.plant import Plant, load
 from flowsheet.validation.check import Check
 
 TITLE = "The whole plant with phosphorus"

@@ -7,7 +7,7 @@ import pytest
 
 import flowsheet
 from flowsheet.validation import lilley_fit
-from processes.lilley_set import FITTED
+from processes.models.lilley_set import FITTED
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import flowsheet
-from flowsheet.plants.document import shipped
+from flowsheet.description.document import shipped
 
 LONG = {"pst_accumulating_bepr", "sbr", "whole_plant_bepr"}
 PLANTS = [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG)) for name in shipped()]

@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 
 from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, array, clip, where
-from units.block import Caution
 from units.control.instrument import Addresses, Driver, Span, within
 from units.fields import Duration, In, Number
+from units.hooks import Caution
 from units.stream import Feed
 from units.waveform import Waveform
 

@@ -10,9 +10,9 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, array
-from units.block import ReadTable
 from units.control.instrument import Driver, Instrument, Span, within
 from units.fields import Duration, Factor, Number
+from units.hooks import ReadTable
 from units.stream import Feed
 from units.table_format import TableFormat
 from units.waveform import Waveform
@@ -77,7 +77,7 @@ class Sensor(Lagged, TableFormat):
         return self
 
     def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
-        block = self.model_copy()
+        block: Self = self.model_copy()
         if self.file is not None:
             table = read_table(self.file, {"noise": "-"}, self)
             block._series = Waveform(table.t, table.columns["noise"], _length(table.t), steady=0.0)

@@ -45,7 +45,7 @@ def test_settler_charts(steady, ax):
 
 
 def test_the_fates_of_bsm1_close_and_agree_with_its_streams(steady, ax):
-    found = fates(steady)
+    found = fates(steady._solution)
     assert set(found) == {"COD", "N"}
     assert found["COD"].entering == pytest.approx({"from influent": 18446 * 381.19 / 1000})
     assert found["N"].leaving["to waste"] == pytest.approx(385 * steady["waste.TN"] / 1000)

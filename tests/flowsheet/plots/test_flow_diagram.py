@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import flowsheet
-from flowsheet.plants.document import shipped
+from flowsheet.description.document import shipped
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.plots.routing import Drawing, Line
 
@@ -75,7 +75,7 @@ def test_the_check_notices_faults():
 def test_shipped_plants_are_drawn_clear(name):
     plant = flowsheet.load(name)
     blocks, lines = check_drawn(Sheet(plant).figure())
-    assert len(blocks) == len(plant.units) and len(lines) >= len(plant._layout.links)
+    assert len(blocks) == len(plant.units) and len(lines) >= len(plant._description.layout.links)
 
 
 @pytest.mark.slow

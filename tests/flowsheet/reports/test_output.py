@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowsheet
-from flowsheet.plants.document import shipped
+from flowsheet.description.document import shipped
 from flowsheet.reports import output, sheets, write_csv, write_page, write_workbook
-from flowsheet.results.inputs import description
+from flowsheet.results.provenance import plant_file
 
 TITLE, TANK = "<script>alert(1)</script> {{ 7*7 }}", "=SUM(1)<b>$x^$"
 DATA = b"t,Q,S_S,S_NH,S_ALK\n0,100,200,30,7\n0.5,140,?,20,7\n1,100,200,30,7\n"
@@ -164,7 +164,7 @@ def test_every_shipped_plant_is_written_and_loaded(name, tmp_path):
 def test_a_run_resumes_from_the_folder_of_an_earlier_one(command, tmp_path):
     (tmp_path / "sewage.csv").write_bytes(DATA)
     plant = small_plant(tmp_path / "sewage.csv")
-    (tmp_path / "plant.yaml").write_text(description(plant), encoding="utf-8")
+    (tmp_path / "plant.yaml").write_text(plant_file(plant._description), encoding="utf-8")
     for start in ([], ["--start", tmp_path / "out"]):
         assert command("run", tmp_path / "plant.yaml", "--days", 0.5, "--out", tmp_path / "out", *start)[0] == 0
     resumed, whole = flowsheet.load_result(tmp_path / "out"), plant.simulate(1)

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import flowsheet
-from processes.adm1 import ACIDS, MODEL, Equilibria
+from processes.models.adm1 import ACIDS, MODEL, Equilibria
 
 STREAMS = {
     "Influent characteristics": "influent",

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import flowsheet
-from flowsheet.equations.system import system_of
+from flowsheet.description.plant import description_of
+from flowsheet.equations.cache import system_of
 
 SOLVERS = ("sequential", "simultaneous")
 EXACT = {"solver.tolerance": 1e-6}
@@ -126,7 +127,7 @@ def test_a_target_can_vary_a_value_of_a_schedule():
 def test_a_controller_is_compiled_and_reports_in_the_unit_of_what_it_drives(controller):
     steady = plant(c=controller).steady_state()
     assert steady.unit("c.output") == "g COD/m3"
-    assert system_of(steady.plant, steady=True).nodes["c"].opaque == []
+    assert system_of(description_of(steady.plant), steady=True).nodes["c"].opaque == []
 
 
 @pytest.mark.parametrize(

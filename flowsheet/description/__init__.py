@@ -1,0 +1,1 @@
+"""A plant as plain, checked data: its files, settings and graph."""

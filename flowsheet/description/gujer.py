@@ -1,0 +1,142 @@
+"""A process model written in YAML: a Gujer matrix that extends another model."""
+
+import json
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from flowsheet.description.document import Document
+from processes import MODELS
+from processes.errors import InputError, did_you_mean
+from processes.expressions import Expression, parse
+from processes.model import CONSERVED, Component, Model, Names, Parameter, Process
+from units.fields import Factor, Settings
+
+Formula = float | str
+
+
+class ComponentEntry(Settings):
+    unit: str = "g/m3"
+    description: str = ""
+    COD: Formula = 0.0
+    N: Formula = 0.0
+    P: Formula = 0.0
+    C: Formula = 0.0
+    charge: Formula = 0.0
+    TSS: Formula = 0.0
+    BOD5: Formula = 0.0
+    role: Literal["", "NH4", "NO3", "N2", "PO4", "VFA", "organism"] = ""
+    seed: Factor | None = Field(None, description="Concentration in the inoculum; 10 for an organism.")
+
+
+class ParameterEntry(Settings):
+    value: Factor
+    unit: str = "-"
+    description: str = ""
+    theta: Factor | None = Field(None, description="k(T) = k theta^(T - T_ref).")
+
+
+class ProcessEntry(Settings):
+    rate: Formula = Field(description="Per m3 and day, from components, parameters, T and, where it is known, pH.")
+    stoichiometry: dict[str, Formula] = Field(description="Coefficients by component; the closing ones follow.")
+
+
+class ModelFile(Settings):
+    """A model of your own. Entries with a name that the extended model has replace its entries."""
+
+    format: Literal[1] = 1
+    name: str
+    description: str = ""
+    extends: str = Field(description="The model to build on.")
+    components: dict[str, ComponentEntry] = Field({}, max_length=200, description="Names start with S_ or X_.")
+    parameters: dict[str, ParameterEntry | Factor] = Field({}, max_length=2000)
+    processes: dict[str, ProcessEntry] = Field({}, max_length=500)
+    without: list[str] = Field([], description="Processes to leave out.")
+
+
+_built: dict[tuple[str, Model], Model] = {}
+
+
+def model_of(document: Document) -> Model:
+    """The plant's model: one known by name, or the one described in its place."""
+    data = document.data["model"]
+    try:
+        if isinstance(data, str):
+            return MODELS[data]
+        described = document.validate(ModelFile, data, ("model",))
+        key = (json.dumps(data), MODELS[described.extends])
+        if key not in _built:
+            with np.errstate(all="ignore"):
+                _built[key] = _extend(key[1], described, document)
+        return _built[key]
+    except InputError as error:
+        if error.field:
+            raise
+        processes = data.get("processes") or () if isinstance(data, dict) else ()
+        named = [("processes", name) for name in processes if f"'{name}'" in error.problem]
+        raise document.error(("model", *(named[0] if named else ())), error.problem) from None
+
+
+def _extend(base: Model, described: ModelFile, document: Document) -> Model:
+    def parsed(formula: Formula, names: Collection[str], *path: str) -> Expression:
+        try:
+            return parse(formula, names)
+        except InputError as error:
+            raise document.error(("model", *path), error.problem) from None
+
+    def of_parameters(formula: Formula, *path: str) -> Any:
+        if not isinstance(formula, str):
+            return formula
+        expression = parsed(formula, constants, *path)
+        return formula if formula in constants else lambda p: expression(lambda name: getattr(p, name))
+
+    parameters = {
+        name: Parameter(**dict(entry)) if isinstance(entry, ParameterEntry) else _like(base, name, entry)
+        for name, entry in described.parameters.items()
+    }
+    constants = [*base.parameters, *parameters]
+    components = []
+    for name, entry in described.components.items():
+        if not name.isidentifier() or name[:2] not in ("S_", "X_") or name in constants:
+            problem = (
+                "start the name with S_ if it is dissolved or X_ if it settles, and keep it apart from parameters."
+            )
+            raise document.error(("model", "components", name), problem)
+        contents = {
+            key: of_parameters(getattr(entry, key), "components", name, key) for key in (*CONSERVED, "TSS", "BOD5")
+        }
+        seed = 10.0 * (entry.role == "organism") if entry.seed is None else entry.seed
+        components.append(Component(name, entry.unit, entry.description, role=entry.role, seed=seed, **contents))
+
+    sample = base.concentrations(np.ones(len(base.components)), Names(**base.values()), 20.0)
+    variables = [*vars(sample).keys() - {"signed"}, *described.components]
+    species = [*(s.name for s in (*base.components, *base.gases)), *described.components]
+    rows = {}
+    for name, process in described.processes.items():
+        for unknown in process.stoichiometry.keys() - species:
+            problem = f"there is no such component. {did_you_mean(unknown, species)}"
+            raise document.error(("model", "processes", name, "stoichiometry", unknown), problem)
+        rate = parsed(process.rate, [*sorted(variables), *constants], "processes", name, "rate")
+        nu = {k: parsed(v, constants, "processes", name, "stoichiometry", k) for k, v in process.stoichiometry.items()}
+        rows[name] = (rate, nu)
+
+    def processes(c: Any, p: Any) -> dict[str, Process]:
+        value = (vars(p) | vars(c)).__getitem__
+        return {name: Process(rate(value), **{k: v(value) for k, v in nu.items()}) for name, (rate, nu) in rows.items()}
+
+    return base.extend(
+        described.name,
+        described.description,
+        components=components,
+        parameters=parameters,
+        processes=processes,
+        without=described.without,
+    )
+
+
+def _like(base: Model, name: str, value: float) -> Parameter:
+    """A bare number keeps the unit and temperature law of the parameter that it replaces."""
+    return replace(base.parameters.get(name, Parameter(0.0)), value=value)

@@ -1,1 +1,0 @@
-"""How well a plant does: effluent quality, energy, sludge, chemicals and cost."""

@@ -1,1 +1,0 @@
-"""Plants as values: their files, settings and graph."""

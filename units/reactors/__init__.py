@@ -1,0 +1,1 @@
+"""Tanks and fermenters: the blocks in which the plant's biology runs."""

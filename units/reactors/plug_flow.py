@@ -1,0 +1,91 @@
+"""A long activated sludge tank, as equal mixed tanks in series."""
+
+from collections.abc import Iterator
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from processes.kinetics import Kinetics
+from processes.maths import Real, Vector, maximum
+from units.block import MAIN
+from units.fields import Factor, Volume
+from units.hooks import Caution, Cell
+from units.reactors.aeration import Aerated, Transfer
+from units.reactors.cstr import Cstr
+from units.reactors.tank import Tank
+from units.stream import Feed, Stream
+
+
+class PlugFlow(Aerated):
+    """Plug flow, as equal activated sludge tanks in series."""
+
+    volume: Volume = Field(description="Liquid volume of the whole.")
+    tanks: int = Field(5, ge=1, le=200, description="How many tanks stand for it; more mix less.")
+    taper: tuple[Factor, ...] | None = Field(
+        None, description="For each tank, its multiple of kla or of do_setpoint; 0 leaves it unaerated."
+    )
+
+    activated_sludge: ClassVar[bool] = True
+
+    @model_validator(mode="after")
+    def _a_factor_each(self) -> Self:
+        if self.taper is not None and len(self.taper) != self.tanks:
+            raise ValueError(f"`taper` needs one factor for each of the {self.tanks} tanks. Change it, or `tanks`")
+        return self
+
+    def _tank(self, share: Real = 1.0) -> Cstr:
+        return Cstr.model_construct(
+            volume=self.volume / self.tanks,
+            kla=share * self.kla,
+            do_setpoint=None if self.do_setpoint is None else share * self.do_setpoint,
+            do_saturation=self.do_saturation,
+            reference_temperature=self.reference_temperature,
+        )
+
+    def _series(self, state: Vector, feed: Feed, model: Kinetics) -> Iterator[tuple[Cstr, Vector, Feed]]:
+        """Each tank, with its concentrations and its feed."""
+        for share, C in zip(self.taper or [1.0] * self.tanks, state.reshape(self.tanks, -1), strict=True):
+            yield self._tank(share), C, feed
+            feed = Feed(feed.Q, C, model)
+
+    def _transfers(self, state: Vector, feed: Feed, model: Kinetics) -> list[tuple[Real, Transfer]]:
+        return [
+            (tank.volume, tank.transfer(C, Tank.derivatives(tank, C, inflow, model), model))
+            for tank, C, inflow in self._series(state, feed, model)
+        ]
+
+    def states(self, model: Kinetics) -> list[str]:
+        return [f"tank{i + 1}.{name}" for i in range(self.tanks) for name in model.names]
+
+    def initial(self, feed: Feed, model: Kinetics) -> Vector:
+        return np.tile(model.inoculated(feed.C), self.tanks)
+
+    def outflows(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Stream]:
+        return {MAIN: Stream(feed.Q, state[-len(model.names) :])}
+
+    def derivatives(self, state: Vector, feed: Feed, model: Kinetics) -> Vector:
+        series = self._series(state, feed, model)
+        return np.concatenate([tank.derivatives(C, inflow, model) for tank, C, inflow in series])
+
+    def contents(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
+        series = enumerate(self._series(state, feed, model), 1)
+        return {f"tank{i}": Cell(tank.volume, C) for i, (tank, C, _) in series}
+
+    def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
+        each = [tank.exchange(C, inflow, model) for tank, C, inflow in self._series(state, feed, model)]
+        return {name: sum(rates[name] for rates in each) for name in each[0]}
+
+    def reports(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
+        transfers = self._transfers(state, feed, model)
+        return (
+            {"HRT [d]": self.volume / maximum(feed.Q, 1e-9)}
+            | self.aeration_reports(transfers, model)
+            | {f"tank{i}.kla [1/d]": transfer.kla for i, (_, transfer) in enumerate(transfers, 1)}
+        )
+
+    def cautions(self, state: Vector, feed: Feed, model: Kinetics) -> list[Caution]:
+        return self.aeration_cautions(self._transfers(state, feed, model)[-1][1])
+
+    def doubts(self) -> dict[str, str]:
+        return self._tank().doubts()

@@ -1,0 +1,1 @@
+"""Blocks that only join, divide or hold water."""

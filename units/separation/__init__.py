@@ -1,0 +1,1 @@
+"""Settlers, clarifiers and membranes: the blocks that part solids from water."""

@@ -1,0 +1,1 @@
+"""The sludge line: digestion and dewatering."""

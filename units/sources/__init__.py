@@ -1,0 +1,1 @@
+"""Where water and chemicals enter the plant."""
