@@ -15,13 +15,13 @@ for chemical in ("acetate", "iron"):
     dosed = bare.with_settings({"targets.match": match | {"between": [0, 50]}})
     results[chemical] = dosed.steady_state(start=results["nothing"])
 
-print(f"{'':<10}{'effluent P':>12}{'methane lost':>14}{'sludge':>9}{'acetate':>10}{'iron':>9}{'extra cost':>12}")
-print(f"{'':<10}{'g/m3':>12}{'kg/d':>14}{'kg/d':>9}{'kg COD/d':>10}{'kg/d':>9}{'EUR/d':>12}")
+print(f"{'Remedy':<10}{'Effluent TP':>12}{'Methane lost':>14}{'Sludge':>9}{'Acetate':>12}{'Iron':>9}{'Extra cost':>12}")
+print(f"{'':<10}{'[g/m3]':>12}{'[kg/d]':>14}{'[kg/d]':>9}{'[kg COD/d]':>12}{'[kg/d]':>9}{'[EUR/d]':>12}")
 base = results["nothing"].evaluate()
 for name, result in results.items():
     figures = result.evaluate()
     lost, extra = base["methane_recovered"] - figures["methane_recovered"], figures["cost"] - base["cost"]
     print(
         f"{name:<10}{result['effluent.TP']:>12.2f}{lost:>14.0f}{figures['sludge']:>9.0f}"
-        f"{figures['carbon']:>10.0f}{figures['metal']:>9.0f}{extra:>12.0f}"
+        f"{figures['carbon']:>12.0f}{figures['metal']:>9.0f}{extra:>12.0f}"
     )

@@ -26,8 +26,10 @@ def removals(result, feeds):
 results = flowsheet.compare({name: plant for name, (plant, *_) in variants.items()}).results
 removed = {name: removals(results[name], feeds) for name, (_, feeds, _) in variants.items()}
 
-print("| fermenter | VFA supplied, g COD/m3 | effluent TP, g/m3 | gain: plant | bioreactor | Lilley's model | thesis |")
-print("|---|---|---|---|---|---|---|")
+print(
+    "| Fermenter | VFA supplied [g COD/m3] | Effluent TP [g/m3] | Gain: plant | Bioreactor | Lilley's model | Thesis |"
+)
+print("|---|--:|--:|--:|--:|--:|--:|")
 for name, (*_, thesis) in variants.items():
     pairs = zip(removed[name], removed["none"], strict=True)
     gains = ["" if name == "none" else f"{100 * (P / base - 1):+.0f} %" for P, base in pairs]
