@@ -11,6 +11,7 @@ import typer
 import flowsheet
 from flowsheet.files import atomic
 from processes.errors import InputError
+from units.quantities import parse
 
 app = typer.Typer(
     help="Closed-form design equations. A number may carry a unit, such as '40 L/h'.", no_args_is_help=True
@@ -23,8 +24,6 @@ def _number(meaning: str, unit: str = "-", panel: str | None = None) -> Any:
     """An option that takes a number in `unit`, or a number with a unit of its own."""
 
     def number(text: str) -> float:
-        from units.quantities import parse
-
         try:
             return parse(str(text), unit)
         except ValueError as error:
