@@ -9,7 +9,7 @@ The feed's particulate and soluble COD, acids, ammonia and pH are measured. The 
 COD is inert, as in the raw sewage of Lilley's chapter 7, 1 % is acidogens, and 0.01 % is each group of methane formers;
 a quarter of the soluble COD that is not acid can ferment; there is 50 g/m3 of phosphate P; and the sludge is saturated
 with CO2, which sets its alkalinity. Feeding twice a day is taken as steady. Six more parameters are assumed, each with
-its reason in processes/models/lilley_set.py. These choices were made with all nine batches in view, which flatters the errors
+its reason in the set's own file. These choices were made with all nine batches in view, which flatters the errors
 a little: the alternatives that were tried gave between 5.7 and 7.7 % for VFA.
 
 The pH is within 0.3 on average, but not in every row. The model releases less ammonia than was measured, most of all in
