@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 MODELS: "Catalogue[Model]" = Catalogue(
     "model",
     {
+        "bepr": "processes.models.bepr:MODEL",
         "asm1": "processes.models.asm1:MODEL",
         "asm2d": "processes.models.asm2d:MODEL",
         "asm2d_ferm": "processes.models.asm2d_ferm:MODEL",

@@ -102,30 +102,27 @@ class Kinetics:
     @cached_property
     def measures(self) -> dict[str, str]:
         """The lab measures that this model can tell, with their units."""
-        has_pH = self.definition.equations.pH is not None
-        return {name: unit for name, unit in MEASURES.items() if name in self._weights or (name == "pH" and has_pH)}
+        known = {*self._weights, *self.definition.equations.measures}
+        return {name: unit for name, unit in {**MEASURES, **self.definition.measures}.items() if name in known}
 
     def measure(self, name: str, C: Vector) -> Real:
         """A component, a lab measure such as `TSS`, or the temperature `T`."""
         if name == "T":
             return self.temperature(C)
-        if name == "pH" and name in self.measures:
-            return unstack(_call(self.definition.equations.pH, self._arguments(C)))[0]
+        if derived := self.definition.equations.measures.get(name):
+            return unstack(_call(derived, self._arguments(C)))[0]
         if name in self.measures:
             return sum(weight * C[i] for i, weight in self._weights[name])
         return C[self.index(name)]
 
     @cached_property
     def _weights(self) -> dict[str, list[tuple[int, Real]]]:
-        def organic(c: Component) -> bool:
-            return bool(c.COD) and c.role not in ("O2", "NO3", "N2")
-
         chosen = {
-            "COD": ("COD", organic),
-            "sCOD": ("COD", lambda c: organic(c) and not c.particulate),
+            "COD": ("COD", lambda c: c.organic),
+            "sCOD": ("COD", lambda c: c.organic and not c.particulate),
             "BOD5": ("BOD5", lambda c: True),
             "TSS": ("TSS", lambda c: True),
-            "VSS": ("TSS", organic),
+            "VSS": ("VSS", lambda c: True),
             "TKN": ("N", lambda c: c.role not in ("NO3", "N2")),
             "TN": ("N", lambda c: c.role != "N2"),
             "NH4": ("N", lambda c: c.role == "NH4"),
@@ -135,7 +132,7 @@ class Kinetics:
             "VFA": ("COD", lambda c: c.role == "VFA"),
         }
         weights = {
-            name: [(i, c.content(of, self.p)) for i, c in enumerate(self.components) if getattr(c, of) and counts(c)]
+            name: [(i, c.content(of, self.p)) for i, c in enumerate(self.components) if c.stated(of) and counts(c)]
             for name, (of, counts) in chosen.items()
         }
         return {name: terms for name, terms in weights.items() if terms}

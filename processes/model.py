@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from types import SimpleNamespace
 from typing import Any
 
@@ -37,13 +37,24 @@ class Component:
     scale: float = 0.1  # below this concentration, errors are judged as absolute ones
     signed: bool = False  # the model lets it fall below zero
     expected: str = "always"  # where its washout deserves a warning: always, aerated, fermenting or never
+    VSS: Content | None = None  # by default, all the TSS of organic matter
+
+    @property
+    def organic(self) -> bool:
+        """Whether a laboratory's COD counts it."""
+        return bool(self.COD) and self.role not in ("O2", "NO3", "N2")
 
     @property
     def particulate(self) -> bool:
         return self.name.startswith("X_")
 
+    def stated(self, quantity: str) -> Content:
+        if quantity == "VSS" and self.VSS is None:
+            return self.TSS if self.organic else 0.0
+        return getattr(self, quantity)
+
     def content(self, quantity: str, p: Any) -> Real:
-        amount = getattr(self, quantity)
+        amount = self.stated(quantity)
         return getattr(p, amount) if isinstance(amount, str) else amount(p) if callable(amount) else amount
 
 
@@ -84,6 +95,15 @@ def _nothing(c: Any, p: Any) -> dict[str, Real]:
     return {}
 
 
+@dataclass(frozen=True)
+class Part:
+    """An optional part of a model, which a plant switches on by name: `model: [bepr, minerals]`."""
+
+    description: str
+    add: Callable[["Model", str], "Model"]  # (the model so far, its new name) -> the model with this part
+    needs: tuple[str, ...] = ()  # other parts, which are switched on with it
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A Gujer matrix. It is refused unless every process conserves COD, N, P, C and charge."""
@@ -102,6 +122,11 @@ class Model:
     ions: Callable[[Any, Real, Real], dict[str, Real]] | None = None  # (c, pH, alkalinity) -> the states that give them
     raw_bod: float = 1.0  # BOD5 of raw sewage over that of an effluent of the same composition
     max_sludge_age: float = 30.0  # d; beyond it, inert solids are no longer inert
+    measures: Mapping[str, str] = field(default_factory=dict)  # those of `derived` that are results, with their units
+    completed: Formulas | None = None  # (a feed by component, p) -> the same, with what sewage holds beyond those
+    covers: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the ranges that its data cover
+    former_sets: tuple[str, ...] = ()  # of the models that it replaces: a plant may name them, to no effect
+    parts: Mapping[str, "Part"] = field(default_factory=dict)  # optional, and added in this order
 
     def __post_init__(self) -> None:
         for name, changes in self.sets.items():
@@ -145,6 +170,18 @@ class Model:
             **fields,
         )
 
+    def with_parts(self, names: Iterable[str]) -> "Model":
+        """The model with some of its optional parts. The same parts give the same object, in whatever order."""
+        wanted = list(names)
+        for name in wanted:
+            if name not in self.parts:
+                raise InputError(f"{self.name} has no optional part '{name}'. {did_you_mean(name, self.parts)}")
+            wanted += [needed for needed in self.parts[name].needs if needed not in wanted]
+        model = self
+        for name in (name for name in self.parts if name in wanted):
+            model = _with_part(model, name)
+        return model
+
     @cached_property
     def defaults(self) -> dict[str, float]:
         """Every number that `model.<name>` can set: the parameters, their thetas and the reference temperature."""
@@ -160,6 +197,8 @@ class Model:
         return self.defaults | self.changes(parameter_set or next(iter(self.sets)))
 
     def changes(self, parameter_set: str) -> dict[str, float]:
+        if parameter_set in self.former_sets:
+            return {}
         if parameter_set not in self.sets:
             remedy = did_you_mean(parameter_set, self.sets)
             raise InputError(f"{self.name} has no parameter set '{parameter_set}'. {remedy}", field="parameter_set")
@@ -230,9 +269,16 @@ class Model:
             # Stripping follows the rates, so that both share one solution of the charge balance.
             rates=function([*(process.rate for process in processes.values()), *stripped.values()]),
             stripped=tuple(stripped),
-            pH=function([c.pH]) if "pH" in vars(c) else None,
+            measures={name: function([getattr(c, name)]) for name in ("pH", *self.measures) if name in vars(c)},
         )
 
     @property
     def process_names(self) -> tuple[str, ...]:
         return self.equations.processes
+
+
+@cache
+def _with_part(model: Model, name: str) -> Model:
+    if name in model.name.split("+")[1:]:
+        return model
+    return model.parts[name].add(model, f"{model.name}+{name}")

@@ -28,6 +28,11 @@ def protons(pH: Real) -> Real:
     return 1000 * exp(-LN10 * pH)
 
 
+def within_pH(pH: Real, low: Real, high: Real) -> Real:
+    """Near 0 at the low pH, and near 1 at the high one (Rosen and Jeppsson 2006)."""
+    return 1 / (1 + 10 ** (3 * ((low + high) / 2 - pH) / (high - low)))
+
+
 class WeakAcids:
     """The weak acids and bases of a water, as totals."""
 

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from flowsheet.description.document import Document
+from flowsheet.description.schema import Parts
 from processes import MODELS
 from processes.errors import InputError, did_you_mean
 from processes.expressions import Expression, parse
@@ -50,7 +51,7 @@ class ModelFile(Settings):
     format: Literal[1] = 1
     name: str
     description: str = ""
-    extends: str = Field(description="The model to build on.")
+    extends: str | Parts = Field(description="The model to build on, or a list of that and its optional parts.")
     components: dict[str, ComponentEntry] = Field({}, max_length=200, description="Names start with S_ or X_.")
     parameters: dict[str, ParameterEntry | Factor] = Field({}, max_length=2000)
     processes: dict[str, ProcessEntry] = Field({}, max_length=500)
@@ -60,14 +61,21 @@ class ModelFile(Settings):
 _built: dict[tuple[str, Model], Model] = {}
 
 
+def model_named(name: str | list[str]) -> Model:
+    """`[bepr, minerals]` is a model with an optional part. It is called `bepr+minerals`, and found by that name too."""
+    if isinstance(name, str):
+        name = [name] if name in MODELS else name.split("+")
+    return MODELS[name[0]].with_parts(name[1:])
+
+
 def model_of(document: Document) -> Model:
     """The plant's model: one known by name, or the one described in its place."""
     data = document.data["model"]
     try:
-        if isinstance(data, str):
-            return MODELS[data]
+        if isinstance(data, (str, list)):
+            return model_named(data)
         described = document.validate(ModelFile, data, ("model",))
-        key = (json.dumps(data), MODELS[described.extends])
+        key = (json.dumps(data), model_named(described.extends))
         if key not in _built:
             with np.errstate(all="ignore"):
                 _built[key] = _extend(key[1], described, document)

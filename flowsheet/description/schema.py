@@ -10,6 +10,7 @@ from units.fields import Factor, Number, Settings, Temperature
 MAX_UNITS = 1000
 
 TearMethod = Literal["newton", "anderson", "wegstein", "direct"]
+Parts = Annotated[list[str], Field(min_length=1)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
@@ -38,7 +39,9 @@ class PlantFile(Settings):
     format: Literal[1] = Field(1, description="The version of this file format.")
     name: Text = Field("", description="A title.")
     description: Text = ""
-    model: str | dict[str, Any] = Field(description="The process model: its name, its YAML file, or its description.")
+    model: str | Parts | dict[str, Any] = Field(
+        description="The process model: its name, a list of that and its optional parts, its file, or its description."
+    )
     parameter_set: str | None = Field(None, description="A named parameter set of the model.")
     parameters: dict[str, Factor] = Field({}, description="Model parameters, at the set's reference temperature.")
     temperature: Temperature = Field(20.0, description="Temperature of the water.")

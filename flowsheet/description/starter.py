@@ -86,6 +86,7 @@ def json_schema() -> dict[str, Any]:
     top["properties"]["model"]["anyOf"] = [
         {"enum": list(MODELS)},
         {"type": "string"},
+        {"type": "array", "items": {"type": "string"}},
         references[ModelFile, "validation"],
     ]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **_lenient(top), "$defs": _lenient(defined)}

@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from flowsheet.description.document import Document
+from flowsheet.description.gujer import model_named
 from flowsheet.description.schema import PlantFile
 from flowsheet.tables import read_table
-from processes import MODELS
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Real
@@ -110,7 +110,8 @@ def build(name: str, document: Document, plant_model: Model) -> Unit:
     block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
     try:
         model, inlet_model = (
-            plant_model if m in (None, plant_model.name) else MODELS[str(m)] for m in (block.model, block.inlet_model())
+            plant_model if m in (None, plant_model.name) else model_named(str(m))
+            for m in (block.model, block.inlet_model())
         )
         model.check_parameters(block.parameters)
         overrides = model.changes(block.parameter_set) if block.parameter_set else {}

@@ -6,6 +6,7 @@ gives a temperature law: rates are assumed to double every 10 °C, and those of 
 8 °C. That steeper law was chosen because Ribes et al. saw no methane form in their tank, which needs theta >= 1.085.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from processes.model import Component, Model, Parameter, Process
 from processes.models import asm2d
 from processes.models.asm2d import COD, SUBSTRATE_BOD, half_saturations, lysis, organism
 from processes.models.lilley_set import LILLEY
-from processes.ph import WeakAcids, protons, vant_hoff
+from processes.ph import WeakAcids, protons, vant_hoff, within_pH
 
 THETA = 2**0.1
 
@@ -44,7 +45,7 @@ GASES = (
 )
 
 
-def _adm1(
+def from_adm1(
     suffix: str, group: str, k_m: float, K_S: float, Y: float, pH: tuple[float, float], theta: float = THETA
 ) -> dict[str, Parameter]:
     to_20 = theta**-15
@@ -73,9 +74,9 @@ PARAMETERS = {
     "K_S_pH": Parameter(1e-5, "mol/m3", "half saturation of acidogens for protons"),
     "K_I_pH": Parameter(6.3e-4, "mol/m3", "inhibition of acidogens by protons"),
     "K_RAW": Parameter(1.0, "g COD/g COD", "X_S/X_H above which a sludge counts as raw, not as activated"),
-    **_adm1("ACET", "acetogens", k_m=13, K_S=100, Y=0.04, pH=(4, 5.5)),
-    **_adm1("MAC", "acetoclastic methanogens", k_m=8, K_S=150, Y=0.05, pH=(6, 7)),
-    **_adm1("MH2", "hydrogenotrophic methanogens", k_m=35, K_S=0.007, Y=0.06, pH=(5, 6), theta=1.09),
+    **from_adm1("ACET", "acetogens", k_m=13, K_S=100, Y=0.04, pH=(4, 5.5)),
+    **from_adm1("MAC", "acetoclastic methanogens", k_m=8, K_S=150, Y=0.05, pH=(6, 7)),
+    **from_adm1("MH2", "hydrogenotrophic methanogens", k_m=35, K_S=0.007, Y=0.06, pH=(5, 6), theta=1.09),
     "K_IH2_ACET": Parameter(0.0035, COD, "inhibition of acetogens by hydrogen"),
     "K_INH3_MAC": Parameter(1.8, "mol/m3", "inhibition of acetoclastic methanogens by free ammonia"),
     "K_IC_MH2": Parameter(0.01, "mol/m3", "half saturation of hydrogenotrophic methanogens for inorganic carbon"),
@@ -124,12 +125,11 @@ def acidogens(c: Any, p: Any, anaerobic: Real, nutrients: Real) -> dict[str, Pro
     }
 
 
-def methane_formers(c: Any, p: Any, active: Real) -> dict[str, Process]:
+def methane_formers(c: Any, p: Any, active: Real, lysis: Callable[..., Process] = lysis) -> dict[str, Process]:
     def group(name: str, suffix: str, substrate: str, factor: Real, **shares: float) -> dict[str, Process]:
         mu, b, Y, K_S, LL, UL = (getattr(p, f"{k}_{suffix}") for k in ("mu", "b", "Y", "K_S", "pH_LL", "pH_UL"))
         X = getattr(c, f"X_{suffix}")
-        I_pH = 1 / (1 + 10 ** (3 * ((LL + UL) / 2 - c.pH) / (UL - LL)))  # Rosen and Jeppsson (2006)
-        growth = mu * monod(getattr(c, substrate), K_S) * I_pH * factor * active * X
+        growth = mu * monod(getattr(c, substrate), K_S) * within_pH(c.pH, LL, UL) * factor * active * X
         products = {product: share * (1 / Y - 1) for product, share in shares.items()}
         return {
             f"growth of {name}": Process(growth, **{f"X_{suffix}": 1, substrate: -1 / Y}, **products),
@@ -143,16 +143,22 @@ def methane_formers(c: Any, p: Any, active: Real) -> dict[str, Process]:
     )
 
 
+def bubbles(c: Any, p: Any) -> dict[str, Process]:
+    H2_solubility = 16 * 0.78 * vant_hoff(-4180, c.T, reference=25)  # g COD/m3 at 1 bar, ADM1
+    return {
+        "release of CO2": Process(p.k_gas * positive(c.CO2 - _co2_solubility(c.T)), S_IC=-1, CO2=1),
+        "release of hydrogen": Process(p.k_gas * positive(c.S_H2 - H2_solubility), S_H2=-1, H2=1),
+    }
+
+
 def processes(c: Any, p: Any) -> dict[str, Process]:
     anaerobic = inhibition(c.S_O2, p.K_O2_ACID) * inhibition(c.S_NO3, p.K_NO3_ACID)
     nutrients = monod(c.S_NH4, p.K_NH4_ACID) * monod(c.S_PO4, p.K_P_ACID)
-    H2_solubility = 16 * 0.78 * vant_hoff(-4180, c.T, reference=25)  # g COD/m3 at 1 bar, ADM1
     rows = {
         **asm2d.processes(c, p, acids=("S_A", "S_PRO")),
         **acidogens(c, p, anaerobic, nutrients),
         **methane_formers(c, p, anaerobic * nutrients),
-        "release of CO2": Process(p.k_gas * positive(c.CO2 - _co2_solubility(c.T)), S_IC=-1, CO2=1),
-        "release of hydrogen": Process(p.k_gas * positive(c.S_H2 - H2_solubility), S_H2=-1, H2=1),
+        **bubbles(c, p),
     }
     # One group does the anaerobic work, never both: heterotrophs in activated sludge (X_S/X_H near 0.1), as ASM2d has
     # it, and acidogens in raw sludge (X_S/X_H above 4), as Ribes et al. have it. The two shares add up to one.

@@ -16,6 +16,7 @@ from units.sources.sample import MOST, Fractions
 
 ORGANIC = ("COD", "sCOD", "BOD5", "VSS")
 TOLERANCE = 1e-3  # of a measurement, within which the components count as adding up to it
+COD_PER_VSS = (1.45, 2.0)  # from that of biomass to that of a greasy sewage
 _OUTSIDE = "<outside>"  # where COD comes from and goes to while its total is not measured
 
 
@@ -29,6 +30,7 @@ class Parts(NamedTuple):
     slow: str
     biomass: str
     mineral: str
+    volatile: str  # carries VSS apart from COD
     carriers: dict[str, tuple[str, ...]]  # of organic N and P apart from COD, such as S_ND
     ions: dict[str, str]  # by role
     organics: tuple[str, ...]
@@ -60,6 +62,7 @@ def parts_of(model: Model) -> Parts:
         slow=organic(particulate=True, degradable=True),
         biomass=first(*(c for c in model.components if c.role == "organism")),
         mineral=first(*(c for c in model.components if c.TSS and not c.COD and c.name not in reacting)),
+        volatile=first(*(c for c in model.components if c.VSS and not c.COD)),
         carriers={element: carriers(element) for element in "NP"},
         ions={c.role: c.name for c in reversed(model.components) if c.role in ("NH4", "NO3", "PO4", "alkalinity")},
         organics=tuple(c.name for c in model.components if c.COD and c.role not in ("O2", "NO3", "N2")),
@@ -108,6 +111,7 @@ class Fractionation:
         if self.shared:
             self._organics()
         self._acids()
+        self._complete()
         self._solids()
         self._nutrients()
 
@@ -164,6 +168,10 @@ class Fractionation:
         by_solids = "sCOD" not in lab and bool(lab.keys() & {"VSS", "TSS"})
         if "sCOD" in lab:
             self._meet("sCOD", lab["sCOD"], *phases, (_OUTSIDE, S_F))
+        elif by_solids and self.parts.volatile and "COD" in lab:  # the solids only bound the particulate COD
+            soluble, by_solids = maximum(self._assume("soluble") * COD, self["sCOD"]), False
+            low, high = (COD - ratio * self._volatile() for ratio in reversed(COD_PER_VSS))
+            self._meet("sCOD", maximum(clip(soluble, low, high), self["VFA"] if "VFA" in lab else 0.0), *phases)
         elif "VSS" not in lab:
             self._meet("sCOD", maximum(self._assume("soluble") * COD, self["sCOD"]), *phases)
         if by_solids:
@@ -211,15 +219,27 @@ class Fractionation:
             return maximum(lab["BOD5"] / (typical["BOD5"] + TINY), least)
         if not lab.keys() & {"VSS", "TSS"}:
             return lab["sCOD"] / self._assume("soluble")
-        VSS = lab["VSS"] if "VSS" in lab else self._assume("volatile") * lab["TSS"]
+        VSS = self._volatile()
         if "sCOD" in lab:
             return lab["sCOD"] + VSS / (self._per_cod("VSS", X_S) + TINY)
         self._assume("soluble")
         return maximum(VSS / (typical["VSS"] + TINY), least + VSS / (self._per_cod("VSS", X_S) + TINY))
 
+    def _complete(self) -> None:
+        if completed := self.model.definition.completed:
+            self.water = completed(self.water, self.model.p)
+            if self.shared and "BOD5" in self.lab:  # the organisms that it adds have less
+                self._meet("BOD5", self.lab["BOD5"], (self.parts.inert, self.parts.slow))
+
+    def _volatile(self) -> Real:
+        return self.lab["VSS"] if "VSS" in self.lab else self._assume("volatile") * self.lab["TSS"]
+
     def _solids(self) -> None:
-        """Minerals make up the TSS."""
-        mineral = self.parts.mineral
+        """Minerals make up the TSS. A model may let the degradable solids weigh more or less, to make up the VSS."""
+        mineral, volatile = self.parts.mineral, self.parts.volatile
+        if self._free(volatile) and ("VSS" in self.lab or (self.shared and "TSS" in self.lab)):
+            lightest = -self.water.get(self.parts.slow, 0.0) * self._weight("VSS", self.parts.slow)
+            self.water[volatile] = maximum(self.water.get(volatile, 0.0) + self._volatile() - self["VSS"], lightest)
         if self._free(mineral) and (self.shared or "TSS" in self.lab):
             TSS = self.lab["TSS"] if "TSS" in self.lab else self["VSS"] / self._assume("volatile")
             self.water[mineral] = positive(TSS - self["TSS"]) / self._weight("TSS", mineral)
@@ -242,11 +262,14 @@ class Fractionation:
         carriers = [carrier for carrier in self.parts.carriers[element] if self._free(carrier)]
         if free is not None:
             self._ions[ion] = free
-        if whole is None and self.shared and (free is None or carriers):
+        typical = {carrier: self.water.pop(carrier) for carrier in carriers if carrier in self.water}
+        if whole is None and self.shared and (free is None or (carriers and not typical)):
             whole = self._assume(per_cod) * self["COD"] if free is None else free / self._assume("ammonium")
         self.water[name] = 0.0
         bound = self[total]
-        if whole is not None and carriers:
+        if typical:
+            self._scale(typical, None if whole is None else whole - bound, free)
+        elif whole is not None and carriers:
             free = self._assume("ammonium") * whole if free is None else free
             organic = positive(whole - free - bound)
             soluble = self._assume("soluble_organic") if len(carriers) > 1 else 1.0
@@ -255,6 +278,14 @@ class Fractionation:
         if whole is not None and (total in self._totals or ion not in self._ions):  # a measured load is kept
             free = positive(whole - self[total])
         self.water[name] = (0.0 if free is None else free) / self._weight(ion, name)
+
+    def _scale(self, typical: dict[str, Real], left: Real, free: Real) -> None:
+        """Carriers that the model has filled take what the ion leaves, or else keep as much as they can."""
+        *dissolved, solid = typical
+        usual = sum(typical.values())
+        organic = usual if left is None else minimum(usual, left) if free is None else left - free
+        soluble = {name: positive(organic) * typical[name] / (positive(usual) + TINY) for name in dissolved}
+        self.water |= soluble | {solid: organic - sum(soluble.values())}
 
     def cautions(self, varying: bool) -> Iterator[Caution]:
         """Each measurement that the water does not give back, and what to change."""

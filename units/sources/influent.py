@@ -186,6 +186,8 @@ class Influent(Block, TableFormat):
     def _water(self, sample: Sample, strength: Real, model: Kinetics) -> Vector:
         split = self._fractionation(sample, model)
         water = split.water if split else {name: sample[name] for name in model.names if name in sample}
+        if not split and model.definition.completed:
+            water = model.definition.completed(water, model.p)
         water = {name: value * strength for name, value in water.items()} | {"T": sample.get("T", model.ambient)}
         chemistry = _chemistry(sample, bool(split and split.shared), model)
         if "pH" in chemistry and model.definition.ions:
