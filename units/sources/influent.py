@@ -18,9 +18,10 @@ from processes.model import Component, Names
 from units.block import MAIN, Block
 from units.fields import FlowRate, In, Temperature, number
 from units.hooks import Caution, ReadTable
-from units.sources import fractionation
-from units.sources.fractionation import ORGANIC, Fractionation, has_substrate, parts_of, rivals
+from units.sources.fractionation import Fractionation
 from units.sources.influent_file import screened, waveforms
+from units.sources.mismatches import TOLERANCE
+from units.sources.parts import ORGANIC, has_substrate, parts_of, rivals, suits
 from units.sources.patterns import Pattern
 from units.sources.sample import MOST, PH, Alkalinity, Fractions, Measured
 from units.stream import Feed, Stream
@@ -89,7 +90,7 @@ class Influent(Block, TableFormat):
 
     def _check_measured(self, model: Kinetics) -> None:
         measured = self.measured.values() if self.measured else {}
-        if measured.keys() & LAB and not fractionation.suits(model):
+        if measured.keys() & LAB and not suits(model):
             problem = (
                 f"measurements need an activated sludge model, with substrates that have a BOD5, and not {model.name}."
             )
@@ -103,7 +104,7 @@ class Influent(Block, TableFormat):
                 raise InputError(f"{problem} Remove one of the two.", field=f"measured.{name}")
 
     def _read(self, file: str, model: Kinetics, read_table: ReadTable) -> tuple[dict[str, Waveform], list[str]]:
-        lab = MEASURES if fractionation.suits(model) else {}
+        lab = MEASURES if suits(model) else {}
         table = read_table(file, UNITS | lab | _component_units(model), self)
         columns = _unaliased(table.columns, model)
         unused = [name for name in columns if not _uses(model, name)]
@@ -238,7 +239,7 @@ def _now(values: list[Any], feed: Feed) -> Any:
 def _component_units(model: Kinetics) -> dict[str, str]:
     units = {component.name: component.unit for component in model.definition.components}
     aliases = {alias: (UNITS | MEASURES)[name] for alias, name in ALIASES.items() if _uses(model, name)}
-    return aliases | units if fractionation.suits(model) else units
+    return aliases | units if suits(model) else units
 
 
 def _unaliased(values: Mapping[str, Any], model: Kinetics) -> dict[str, Any]:
@@ -246,8 +247,8 @@ def _unaliased(values: Mapping[str, Any], model: Kinetics) -> dict[str, Any]:
 
 
 def _signed(model: Kinetics) -> set[str]:
-    """The components that may be negative in an influent: charges, but not ammonium."""
-    return {component.name for component in model.components if component.signed and not component.N}
+    """The components that may be negative in an influent: charges and shortfalls, but not ammonium."""
+    return {component.name for component in model.components if component.signed and component.role != "NH4"}
 
 
 def _uses(model: Kinetics, name: str) -> bool:
@@ -285,7 +286,7 @@ def _follows(name: str, columns: Mapping[str, Floats], model: Kinetics) -> bool:
         return False
     C: Any = [columns.get(component, 0.0) for component in model.names]
     summed = model.measure(name, C) * (model.definition.raw_bod if name == "BOD5" else 1.0)
-    return bool(np.allclose(summed, columns[name], rtol=fractionation.TOLERANCE))
+    return bool(np.allclose(summed, columns[name], rtol=TOLERANCE))
 
 
 def _chemistry(sample: Sample, shared: bool, model: Kinetics) -> Sample:
@@ -311,7 +312,7 @@ def _chemistry_notes(sample: Sample, shared: bool, model: Kinetics) -> Iterator[
 
 def _lacking(sample: Sample, split: Fractionation | None, model: Kinetics) -> list[str]:
     """The main components of a sewage that neither a file nor the settings give."""
-    if (split and split.shared) or not fractionation.suits(model):
+    if (split and split.shared) or not suits(model):
         return []
     parts = parts_of(model.definition)
     main = [parts.soluble_inert, parts.substrate, parts.inert, parts.slow]
