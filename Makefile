@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-slow lint docs benchmarks
 
 demo: .venv/installed
-	$(BIN)/flowsheet run pst_fermenter_bepr
+	$(BIN)/flowsheet run train
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto

@@ -1,11 +1,12 @@
 """Both solvers from a cold start on seeded random plants, against a long dynamic run.
 
-python benchmarks/robustness.py [COUNT]
+python benchmarks/robustness.py [COUNT] [PLANT ...]
 """
 
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -15,13 +16,13 @@ PLANTS = ("bsm1", "a2o", "pst_fermenter_bepr")
 SOLVERS = ("sequential", "simultaneous")
 
 
-def variant(seed):
+def variant(seed, plants=PLANTS):
     """Volumes, recycles and loads from half to double, 8 to 28 °C, and in every other plant an extra loop.
 
     The waste flow is that for a sludge age of 2 to 40 days if no solids left with the effluent.
     """
     random = np.random.default_rng(seed)
-    plant = flowsheet.load(PLANTS[seed % len(PLANTS)])
+    plant = flowsheet.load(plants[seed % len(plants)])
     units = plant.to_dict()["units"]
     tanks = [name for name, kind in plant.units.items() if kind == "cstr"]
 
@@ -35,13 +36,14 @@ def variant(seed):
         changes |= scaled(f"{name}.draws.recycle") if "recycle" in unit.get("draws", {}) else {}
     changes |= scaled("clarifier.underflow.ras") | scaled("influent.flow")
     strength = 2 ** random.uniform(-1, 1)
-    changes["influent.composition"] = {k: v * strength for k, v in plant["influent.composition"].items()}
+    sewage = "influent.measured" if "measured" in units["influent"] else "influent.composition"
+    changes[sewage] = {k: v * (1 if k == "pH" else strength) for k, v in plant[sewage].items()}
     returned = (
         changes.get("clarifier.underflow.ras.ratio") or changes["clarifier.underflow.ras"] / changes["influent.flow"]
     )
     volume = sum(changes[f"{name}.volume"] for name in tanks)
     changes["clarifier.underflow.was"] = volume * returned / (1 + returned) / (2 * 20 ** random.uniform())
-    if seed // len(PLANTS) % 2:
+    if seed // len(plants) % 2:
         to, source = sorted(random.choice(len(tanks), 2, replace=False))
         changes[f"{tanks[source]}.draws.extra"] = random.uniform(0.1, 2) * changes["influent.flow"]
         changes["connections"] = [*plant["connections"], f"{tanks[source]}.extra -> {tanks[to]}"]
@@ -64,15 +66,18 @@ def long_run(plant):
     return run.state
 
 
-def verdicts(seed):
-    plant = variant(seed)
-    reached, found = long_run(plant), {}
+def verdicts(seed, plants=PLANTS):
+    """A plant in `bepr` is run through time only where a solver finds few accumulators, or the two solvers differ."""
+    plant, found, results = variant(seed, plants), {}, {}
     for solver in SOLVERS:
         try:
-            result = plant.steady_state(solver)
+            results[solver] = plant.steady_state(solver)
         except flowsheet.ConvergenceError:
             found[solver] = "failed plainly"
-            continue
+    states = [result.state for result in results.values()]
+    agreed = plant["model"] == "bepr" and len(states) == 2 and distance(*states) < 1e-4
+    reached = states[0] if agreed and states[0]["aerobic2.X_PAO"] > 20 else long_run(plant)
+    for solver, result in results.items():
         helped = any("took over" in warning for warning in result.warnings)
         same = distance(result.state, reached) < 5e-3
         found[solver] = "another state" if not same else "converged with help" if helped else "converged"
@@ -80,12 +85,12 @@ def verdicts(seed):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+    count, plants = int(sys.argv[1]) if len(sys.argv) > 1 else 500, sys.argv[2:] or PLANTS
     tally = Counter()
-    for seed, found in enumerate(ProcessPoolExecutor().map(verdicts, range(count))):
+    for seed, found in enumerate(ProcessPoolExecutor().map(partial(verdicts, plants=plants), range(count))):
         for solver, verdict in found.items():
             tally[solver, verdict] += 1
             if verdict != "converged":
-                print(f"seed {seed}, {PLANTS[seed % len(PLANTS)]}, {solver}: {verdict}", flush=True)
+                print(f"seed {seed}, {plants[seed % len(plants)]}, {solver}: {verdict}", flush=True)
     for (solver, verdict), number in sorted(tally.items()):
         print(f"{solver}: {verdict}: {number} of {count}")

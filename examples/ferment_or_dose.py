@@ -7,7 +7,7 @@ prices = {"energy": 0.15, "sludge": 0.25, "carbon": 1.0, "metal": 1.2, "methane"
 
 plant = flowsheet.load("whole_plant_bepr", {"evaluation.prices": prices})
 # A pipe takes the fermenter's place, and no sludge returns to seed the primary settler.
-bare = plant.with_settings({"units.reactors.fermenter": {"type": "mixer"}, "thickener.underflow.recycle": 0})
+bare = plant.with_settings({"units.fermenter": {"type": "mixer"}, "thickener.underflow.recycle": 0})
 results = {"nothing": bare.steady_state(), "fermenter": plant.steady_state()}
 
 for chemical in ("acetate", "iron"):

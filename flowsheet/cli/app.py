@@ -22,7 +22,7 @@ def flowsheet(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Simulate wastewater treatment plants. Try: flowsheet run pst_fermenter_bepr"""
+    """Simulate wastewater treatment plants. Try: flowsheet run train"""
 
 
 app.command()(run.run)

@@ -98,3 +98,7 @@ def _model(name: str) -> Iterator[RenderableType]:
         )
     parameters.add_row("T_ref", "°C", *(f"{s['T_ref']:g}" for s in sets), "", "k(T) = k theta^(T - T_ref)")
     yield from (f"{name}: {model.description}", components, parameters, f"Processes: {', '.join(model.process_names)}.")
+    if model.parts:
+        yield _pairs(
+            f"Optional part, as in `model: [{name}, PART]`", {k: v.description for k, v in model.parts.items()}
+        )

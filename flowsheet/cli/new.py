@@ -13,9 +13,7 @@ from processes.errors import InputError
 
 def new(
     name: Annotated[Path, typer.Argument(help="The file to write; .yaml is added if it is missing.")],
-    source: Annotated[
-        str, typer.Option("--from", metavar="PLANT", help="The plant to start from.")
-    ] = "pst_fermenter_bepr",
+    source: Annotated[str, typer.Option("--from", metavar="PLANT", help="The plant to start from.")] = "train",
     settings: Settings = None,
     plugins: Plugins = None,
 ) -> None:

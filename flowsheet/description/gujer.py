@@ -63,9 +63,9 @@ _built: dict[tuple[str, Model], Model] = {}
 
 def model_named(name: str | list[str]) -> Model:
     """`[bepr, minerals]` is a model with an optional part. It is called `bepr+minerals`, and found by that name too."""
-    if isinstance(name, str):
-        name = [name] if name in MODELS else name.split("+")
-    return MODELS[name[0]].with_parts(name[1:])
+    first, *rest = [name] if isinstance(name, str) else name
+    first, *more = [first] if first in MODELS else first.split("+")
+    return MODELS[first].with_parts([*more, *rest])
 
 
 def model_of(document: Document) -> Model:

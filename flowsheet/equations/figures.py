@@ -11,17 +11,13 @@ PER_INFLUENT = ("plant.N_removed", "plant.P_removed", "plant.VFA_produced", "pla
 def of_plant(network: Network) -> dict[str, Value]:
     layout, nodes, inside = network.layout, network.nodes, network.bioreactor
     links = layout.links.values()
-    load = network.load
+    load, solids = network.load, network.solids
 
     def entering(units: list[str]) -> list[str]:
         return [link.name for link in links if link.target in units and link.source not in units]
 
     def leaving(units: list[str]) -> list[str]:
         return [link.name for link in links if link.source in units and link.target not in units]
-
-    def solids(units: list[str]) -> Real:
-        cells = ((cell, nodes[name].model) for name in units for cell in nodes[name].contents.values())
-        return sum(V * model.measure("TSS", C) for (V, C), model in cells if "TSS" in model.measures)
 
     def reported(report: str) -> Real:
         return sum(node.reports[report].value for node in nodes.values() if report in node.reports)

@@ -99,7 +99,12 @@ class Network:
         total = 0.0
         for name in streams:
             stream, model = self.stream(name), self.nodes[self.layout.links[name].source].model
-            if measure in model.measures:
+            if measure in model.measures or measure in model.names:
                 factor = model.definition.raw_bod if raw and measure == "BOD5" else 1.0
                 total = total + factor * stream.Q * model.measure(measure, stream.C)
         return total
+
+    def solids(self, units: Iterable[str]) -> Real:
+        """What some units hold, in g."""
+        cells = ((cell, self.nodes[name].model) for name in units for cell in self.nodes[name].contents.values())
+        return sum(V * model.measure("TSS", C) for (V, C), model in cells if "TSS" in model.measures)

@@ -5,7 +5,7 @@ y     = g(x, y, w)     y: every stream (its flow, then its concentrations) and e
                        w: EASED, the numeric settings, the constants that follow from them, and the waveforms' values
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -93,7 +93,7 @@ class System(Network):
         self._around = G[self._looped, 0]
         self.streams = Compiled.of([self.X, self.W], self._solved)
         self.pieces = self._pieces(G)
-        self._observers: dict[tuple[str, ...], Compiled] = {}
+        self._observers: dict[Hashable, Compiled] = {}
         self._values: dict[str, Value] = {}
 
     def _check_controllers(self, plant: Description, looped: set[int]) -> None:
@@ -199,12 +199,16 @@ class System(Network):
     def observe(self, values: Iterable[Real]) -> Compiled:
         return Compiled.of([self.X, self.W], self.closed(stack(values)))
 
+    def compiled(self, key: Hashable, values: Callable[[], Iterable[Real]]) -> Compiled:
+        """`observe`, once for each key."""
+        if key not in self._observers:
+            self._observers[key] = self.observe(values())
+        return self._observers[key]
+
     def observer(self, addresses: Iterable[str]) -> Compiled:
         """The values at some addresses, as a function of (x, w)."""
         key = tuple(addresses)
-        if key not in self._observers:
-            self._observers[key] = self.observe(self.value(address).value for address in key)
-        return self._observers[key]
+        return self.compiled(("at", key), lambda: [self.value(address).value for address in key])
 
     @cached_property
     def audit(self) -> Audit:

@@ -48,6 +48,10 @@ class Run(Solution):
     def rows(self, function: Compiled) -> Floats:
         return np.vstack([self._within(span, function, slice(None)) for span in self.spans])
 
+    def mean(self, rows: Floats) -> Floats:
+        t = self.instants
+        return np.asarray(np.trapezoid(rows, t, axis=0) / (t[-1] - t[0]))
+
     @exclusive()
     def series(self, addresses: Sequence[str]) -> Floats:
         """A column for each address, and a row for each output time."""

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
-
 from flowsheet.equations.cache import exclusive
 from flowsheet.equations.system import System
 from flowsheet.results.dynamic import Run
@@ -32,11 +30,7 @@ def fates(result: Solution) -> dict[str, Fate]:
         gains = {(q, route): gain for q in quantities for route, gain in _gains(system, q).items()}
         if not gains:
             return {}
-        rows = result.rows(system.observe(gains.values())) / 1000
-    mean = rows[0]
-    if isinstance(result, Run):
-        t = result.instants
-        mean = np.trapezoid(rows, t, axis=0) / (t[-1] - t[0])
+        mean = result.means("fates", gains.values) / 1000
     found = {}
     for quantity in quantities:
         routes = {route: float(gain) for (q, route), gain in zip(gains, mean, strict=True) if q == quantity}

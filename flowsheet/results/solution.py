@@ -1,6 +1,6 @@
 """A steady state, read by address. It keeps the states, and works out other values when they are asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from flowsheet.numerics.compiled import Compiled
 from flowsheet.solvers.outcome import Solver
 from flowsheet.solvers.start import Earlier
 from processes.errors import InputError
-from processes.maths import Floats
+from processes.maths import Floats, Real
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +35,15 @@ class Solution:
     def rows(self, function: Compiled) -> Floats:
         """The values of a function of (x, w), in a row for each instant."""
         return function(self.x, self.w)[None]
+
+    def mean(self, rows: Floats) -> Floats:
+        """Of some `rows`, over time."""
+        return rows[0]
+
+    @exclusive()
+    def means(self, key: Hashable, values: Callable[[], Iterable[Real]]) -> Floats:
+        """The means over time of some expressions, which are made and compiled once for each `key`."""
+        return self.mean(self.rows(self.system.compiled(key, values)))
 
     @exclusive()
     def read(self, addresses: Iterable[str]) -> dict[str, float]:

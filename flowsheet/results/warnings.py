@@ -6,13 +6,18 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
-from flowsheet.results import settlers
+from flowsheet.results import fermentation, settlers
 from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
+from processes.maths import Real
+from processes.model import Component
 
 
 def about_plant(plant: Description) -> Iterator[str]:
     """What can be said without solving."""
+    named = {plant.spec.parameter_set, *(unit.block.parameter_set for unit in plant.units.values())}
+    for name in (name for name in plant.model.former_sets if name in named):
+        yield f"`parameter_set: {name}` has no effect, since {plant.model.name} has one set for every unit. Remove it."
     for name, unit in plant.units.items():
         yield from (f"{name}: {note}" for note in unit.block.notes())
         for setting, doubt in unit.block.doubts().items():
@@ -24,7 +29,7 @@ def about_plant(plant: Description) -> Iterator[str]:
 
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
-    checks = (_blocks, settlers.overloads, _organisms, _negatives, _sludge_age, _balances)
+    checks = (_blocks, settlers.overloads, _organisms, fermentation.warnings, _negatives, _sludge_age, _balances)
     return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
 
@@ -54,8 +59,28 @@ def _organisms(result: Solution) -> Iterator[str]:
     absent = stability.absent(system, result.x)
     for name, states in stability.organisms(system).items():
         component = system.x.components[states[0]]
-        if result.steady and expected.get(component.expected) and absent[states].all():
+        if (
+            result.steady
+            and expected.get(component.expected)
+            and (absent[states].all() or _only_fed(result, component))
+        ):
             yield f"Washout: the {component.description or 'organisms'} ({name}) cannot hold their own here."
+
+
+def _only_fed(result: Solution, organism: Component) -> bool:
+    """Whether the feed brings a trace of an organism, and the bioreactor makes little more of it."""
+    system, layout = result.system, result.plant.layout
+    if not (result.plant.model.completed and layout.tanks):
+        return False
+
+    def loads() -> list[Real]:
+        links, inside = layout.links.values(), system.bioreactor
+        fed = [link.name for link in links if link.source in layout.sources]
+        leaving = [link.name for link in links if link.source in inside and link.target not in inside]
+        return [system.figures["Q"].value, system.load(organism.name, fed), system.load(organism.name, leaving)]
+
+    flow, fed, leaving = result.means(("fed", organism.name), loads)
+    return bool(leaving < 5 * fed < 0.05 * organism.seed * flow)
 
 
 def _negatives(result: Solution) -> Iterator[str]:
@@ -74,9 +99,10 @@ def _sludge_age(result: Solution) -> Iterator[str]:
         1 + 1e-6
     ):
         shown = f"{age:.3g} d" if age < 1e5 else "unlimited"
+        better = f"`model: [{model.name}, slow_inerts]`, which has" if "slow_inerts" in model.parts else "a model with"
         yield (
             f"The sludge age ({shown}) is beyond the {model.max_sludge_age:g} d that {model.name} is meant for, so it "
-            "overstates the sludge. Use a model with slow hydrolysis of inert solids."
+            f"overstates the sludge. Use {better} slow hydrolysis of inert solids."
         )
 
 

@@ -137,7 +137,8 @@ class Influent(Block, TableFormat):
             if lacking := _lacking(sample, split, model) if self.file or self.measured else []:
                 yield f"Nothing gives {', '.join(lacking)}, so that is zero. Add it under `composition` or `measured`."
         if self.fractions:
-            used = [f"{name} {value:g}" for name, value in self.fractions if name in assumed]
+            unstated = assumed - self.fractions.model_fields_set
+            used = [f"{name} {value:g}" for name, value in self.fractions if name in unstated]
             if used:
                 yield f"Assumed, as far as the measurements allow: {', '.join(used)}. Change these under `fractions`."
             if idle := sorted(self.fractions.model_fields_set - assumed):

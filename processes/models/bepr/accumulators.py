@@ -2,8 +2,9 @@
 
 The PAO are those of the Delft model (Smolders et al. 1994; Meijer 2004), with switches on the stores' fractions. All
 PHA that is used counts as growth, and storage and maintenance take their share back. Without an acceptor they live on
-polyphosphate, then on glycogen, and only then die quickly. The GAO and the uptake of propionate follow Lopez-Vazquez et
-al. (2009). The temperature laws of the PAO are those measured by Brdjanovic et al. (1997).
+polyphosphate, then on glycogen, and only then die quickly. Their temperature laws are those of Brdjanovic et al. (1997),
+of which only the abstract was seen. The GAO are an assumption: a blend of these equations with the constants of
+Lopez-Vazquez et al. (2009), who also give the uptake of propionate. Neither group has a switch on alkalinity.
 """
 
 from typing import Any
@@ -14,7 +15,7 @@ from processes.models.asm2d import COD, P
 from processes.models.bepr.fitted import FITTED
 from processes.models.bepr.rules import Acceptor, acceptor, aerobic, anoxic, lysis, of_asm2d
 
-ANAEROBIC, AEROBIC = 1.078, 1.057  # thetas, which hold up to 20 and 30 °C
+ANAEROBIC, AEROBIC = 1.078, 1.057  # thetas; uptake rises up to 20 °C, and growth and storage up to 30 °C
 RATIO, P_RATIO = "g COD/g COD", "g P/g COD"
 
 PARAMETERS = {
@@ -24,9 +25,9 @@ PARAMETERS = {
     "f_GLY_max": Parameter(0.5, RATIO, "greatest glycogen content (remembered)"),
     "eta_NO3_PAO": Parameter(0.8, "-", "anoxic share of the activity of accumulators"),
     "f_XI_m": Parameter(0.25, "-", "inert residue of accumulators that are respired (Wentzel et al. 1990)"),
-    "m_GLY": Parameter(0.104, "1/d", "anaerobic maintenance on glycogen", 1.028),
-    "b_PAO_an": Parameter(0.02, "1/d", "anaerobic lysis of accumulators that have stores", 1.03),
-    "b_starved": Parameter(0.2, "1/d", "anaerobic lysis of those that have none", 1.03),
+    "m_GLY": Parameter(0.104, "1/d", "anaerobic maintenance on glycogen, as measured for GAO", 1.028),
+    "b_PAO_an": Parameter(0.02, "1/d", "anaerobic lysis of accumulators that have stores (a value of Sumo)", 1.03),
+    "b_starved": Parameter(0.2, "1/d", "anaerobic lysis of those that have none (assumed)", 1.03),
     # Phosphate accumulators
     "q_Ac": Parameter(8.0, "1/d", "greatest anaerobic uptake of acids", ANAEROBIC),
     "q_Ac_ax": Parameter(1.2, "1/d", "greatest anoxic uptake of acids", ANAEROBIC),
@@ -36,7 +37,7 @@ PARAMETERS = {
     "m_an": Parameter(0.05, "g P/(g COD d)", "anaerobic maintenance on polyphosphate", ANAEROBIC),
     "m_ox": Parameter(0.06, "1/d", "aerobic maintenance", AEROBIC),
     "m_ax": Parameter(0.09, "1/d", "anoxic maintenance", AEROBIC),
-    "K_PS": Parameter(0.3, P, "half saturation of polyphosphate storage for phosphate"),
+    "K_PS": Parameter(0.3, P, "half saturation of polyphosphate storage for phosphate (a value of Sumo)"),
     "K_MAX": Parameter(0.35, P_RATIO, "greatest polyphosphate content"),
     "Y_PO4": Parameter(0.35, P_RATIO, "phosphate released per acetate"),
     "Y_PO4_PRO": Parameter(0.334, P_RATIO, "phosphate released per propionate"),
@@ -51,12 +52,12 @@ PARAMETERS = {
     "Y_GLY_ox": Parameter(1.11, RATIO, "glycogen stored per biomass, aerobic"),
     "Y_GLY_ax": Parameter(1.18, RATIO, "glycogen stored per biomass, anoxic"),
     # Glycogen accumulators, which share the yields above
-    "q_Ac_GAO": Parameter(4.86, "1/d", "greatest uptake of acetate by GAO, at low pH", 1.094),
-    "K_A_GAO": Parameter(4.0, COD, "half saturation of GAO for acetate"),
-    "k_PHA_GAO": Parameter(5.51, "1/d", "greatest use of PHA by GAO", 1.109),
+    "q_Ac_GAO": Parameter(4.86, "1/d", "greatest uptake of acetate by GAO, at low pH (theta remembered)", 1.094),
+    "K_A_GAO": Parameter(4.0, COD, "half saturation of GAO for acetate (assumed)"),
+    "k_PHA_GAO": Parameter(5.51, "1/d", "greatest use of PHA by GAO (assumed)", 1.109),
     "k_GLY_GAO": Parameter(5.9, "1/d", "rate of storing glycogen in GAO", 1.071),
     "m_ox_GAO": Parameter(0.073, "1/d", "aerobic maintenance of GAO", 1.046),
-    "m_ax_GAO": Parameter(0.09, "1/d", "anoxic maintenance of GAO", 1.046),
+    "m_ax_GAO": Parameter(0.09, "1/d", "anoxic maintenance of GAO (assumed)", 1.046),
     "Y_GLY_GAO": Parameter(1.12, RATIO, "glycogen used per acetate by GAO"),
 }
 

@@ -14,7 +14,7 @@ PARAMETERS = {
     "eta_ax_b_H": Parameter(0.5, "-", "anoxic share of the lysis of heterotrophs"),
     "eta_ax_b_AUT": Parameter(0.33, "-", "anoxic share of the lysis of nitrifiers"),
     # With ASM2d's 0.01, good phosphorus removal would starve the other organisms, which plants do not show.
-    "K_P_H": Parameter(1e-3, P, "half saturation for phosphate as a nutrient (assumed)"),
+    "K_P_H": Parameter(5e-3, P, "half saturation for phosphate as a nutrient (assumed)"),
     "K_P_AUT": Parameter(1e-4, P, "the same for nitrifiers, which need far less of it (assumed)"),
 }
 

@@ -11,17 +11,17 @@ from processes.model import Parameter, Process
 from processes.models.asm2d import COD
 from processes.models.bepr.fitted import FITTED
 from processes.models.bepr.rules import acceptor, of_asm2d
-from processes.ph import within_pH
 
 PARAMETERS = {
     **of_asm2d("f_SI", "K_h", "eta_NO3_HYD", "K_X", "K_O2_HYD", "K_NO3_HYD"),
     "k_XF": Parameter(FITTED["k_XF"], "1/d", "anaerobic hydrolysis of X_F (fitted; its theta is assumed)", 1.09),
     "theta_warm": Parameter(FITTED["theta_warm"], "-", "the theta of k_XF above 20 °C (fitted)"),
-    "K_I_VFA": Parameter(6500.0, COD, "acids that halve that hydrolysis (Ribes et al., for acetate)"),
+    "K_I_VFA": Parameter(6500.0, COD, "acids that halve that hydrolysis (assumed, after Ribes et al.)"),
     # With ASM2d's 0.4 the anaerobic tank makes its own acids, and a fermenter gains a third of what Rabinowitz saw.
     "eta_fe": Parameter(0.0, "-", "anaerobic share of hydrolysis by heterotrophs; none, as in Wentzel et al. (1990)"),
     "k_dig": Parameter(0.106, "1/d", "hydrolysis in digestion: 0.3 at 35 °C (Flores-Alsina et al. 2016)", 2**0.1),
     "K_dig": Parameter(0.05, "g COD/g COD", "methanogens per substrate at half that rate (assumed)"),
+    "K_I_dig": Parameter(1000.0, COD, "acids that halve it, as fats are left alone in a sour sludge (assumed)"),
     "w_XF": Parameter(2.0, "-", "nitrogen in X_F over that in X_S (from the ammonia of Lilley and of Ribes et al.)"),
     "k_a": Parameter(0.08, "m3/(g COD d)", "rate of ammonification (ASM1)", 2**0.1),
 }
@@ -32,7 +32,7 @@ def processes(c: Any, p: Any) -> dict[str, Process]:
     biomass, solids = c.X_H + c.X_PAO + c.X_GAO, c.X_S + c.X_F
     # Each is a rate per unit of substrate.
     by_heterotrophs = p.K_h * biomass / (p.K_X * biomass + solids + TINY)
-    digestion = p.k_dig * monod(c.X_MAC, p.K_dig * solids) * within_pH(c.pH, p.pH_LL_MAC, p.pH_UL_MAC)
+    digestion = p.k_dig * monod(c.X_MAC, p.K_dig * solids) * inhibition(c.S_A + c.S_PRO, p.K_I_dig)
     k_S = by_heterotrophs * (ox + p.eta_NO3_HYD * ax) + digestion * an
     souring = p.k_XF * (p.theta_warm / p.theta_k_XF) ** positive(c.T - 20) * inhibition(c.S_A + c.S_PRO, p.K_I_VFA)
     k_F = k_S + (souring + by_heterotrophs * p.eta_fe) * an

@@ -25,6 +25,7 @@ def _glycogen(name: str, host: str, seed: float) -> Component:
 _CHANGED = (
     replace(_OLD["S_F"], N=0.0, P=0.0),
     replace(_OLD["X_S"], N=0.0, P=0.0, description="slowly biodegradable substrate, other than X_F"),
+    replace(_OLD["S_PO4"], scale=1e-3),
     replace(_OLD["X_PAO"], seed=500),
     replace(_OLD["X_PP"], seed=100),
     replace(_OLD["X_ACID"], seed=30, expected="never"),
@@ -52,7 +53,7 @@ PARAMETERS = {
         for name in _ASSUMED
     },
     "i_VSSBM": Parameter(0.704, "g/g COD", "VSS content of biomass, C5H7NO2"),
-    "f_XF": Parameter(0.154, "-", "share of a feed's X_S that ferments readily: the potential in Lilley's jars"),
+    "f_XF": Parameter(0.154, "-", "share of a feed's X_S that ferments readily: Lilley's 0.17 less 0.042, over 0.83"),
     "f_seed_H": Parameter(0.12, "-", "share of a feed's X_S that is heterotrophs, if it names none (assumed)"),
     "f_seed_ACID": Parameter(0.01, "-", "the same for acidogens (assumed)"),
     "f_seed": Parameter(1e-4, "-", "the same for each other organism (assumed)"),
@@ -79,4 +80,10 @@ def completed(feed: Mapping[str, Real], p: Any) -> dict[str, Real]:
         "X_PD": p.i_PXS * (slow + feed.get("X_F", 0.0)) + p.i_PSF * fermentable - held("P"),
         "X_VS": p.i_TSSXS * held("COD") - held("TSS"),
     }
-    return carriers | taken | dict(feed) | {"X_S": slow - held("COD")}
+    water = carriers | taken | dict(feed) | {"X_S": slow - held("COD")}
+    if "X_PAO" in feed and "X_GLY" not in feed:  # ASM2d counts their glycogen as biomass
+        water["X_GLY"], water["X_PAO"] = 0.1 * feed["X_PAO"], 0.9 * feed["X_PAO"]
+        for carrier, quantity in (("X_ND", "N"), ("X_PD", "P"), ("X_VS", "TSS")):
+            lost = known["X_PAO"].content(quantity, p) - known["X_GLY"].content(quantity, p)
+            water[carrier] = water[carrier] + lost * water["X_GLY"]
+    return water

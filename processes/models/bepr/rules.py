@@ -9,7 +9,7 @@ from processes.models import asm2d
 PARAMETERS = {
     "f_XI": asm2d.PARAMETERS["f_XI"],
     "f_XF_BM": Parameter(0.5, "-", "share of the degradable part of dead biomass that ferments readily (assumed)"),
-    "eta_an_b": Parameter(0.25, "-", "anaerobic share of the lysis of heterotrophs and nitrifiers (Varga et al. 2018)"),
+    "eta_an_b": Parameter(0.25, "-", "anaerobic share of the lysis of heterotrophs and nitrifiers (a value of Sumo)"),
 }
 
 

@@ -186,7 +186,7 @@ def point(name):
 
 
 def test_every_activated_sludge_model_is_here():
-    assert set(LAWS) == set(MODELS.shipped) - {"adm1"}
+    assert set(LAWS) == set(MODELS.shipped) - {"adm1", "bepr"}  # these have files of their own
 
 
 @pytest.mark.parametrize("name", LAWS)

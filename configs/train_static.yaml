@@ -1,0 +1,19 @@
+format: 1
+extends: train.yaml
+name: Static fermenter and BEPR
+description: As train, with one gravity thickener that both ferments the sludge and thickens it, with the same wash water.
+
+units:
+  fermenter:
+    type: settler
+    area: 150
+    height: 4
+    hopper: 220  # the blanket, which holds the sludge for three days
+    layers: 5
+    settling: {type: takacs, v0: 425, v0_max: 350, r_h: 1.7e-4, r_p: 1.0e-3, f_ns: 0.04}
+    underflow: 75
+  thickener: null
+
+connections:
+  - pst.wash -> fermenter -> anaerobic
+  - fermenter.underflow -> primary_sludge
