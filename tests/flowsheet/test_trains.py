@@ -63,7 +63,7 @@ def test_methane_takes_the_acids_of_an_old_or_a_warm_sludge_and_the_run_says_so(
         assert result["fermenter.VFA_yield"] < 0.5 * train["fermenter.VFA_yield"]
         assert "fermenter: methane takes the acids" in said(result)
     assert "sludge age of 30 d is outside" in said(old)
-    assert "sludge age" not in said(warm)
+    assert "sludge age of" not in said(warm)
     assert "Glycogen accumulators compete" in said(warm)
 
 

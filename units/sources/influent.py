@@ -137,9 +137,8 @@ class Influent(Block, TableFormat):
             if lacking := _lacking(sample, split, model) if self.file or self.measured else []:
                 yield f"Nothing gives {', '.join(lacking)}, so that is zero. Add it under `composition` or `measured`."
         if self.fractions:
-            unstated = assumed - self.fractions.model_fields_set
-            used = [f"{name} {value:g}" for name, value in self.fractions if name in unstated]
-            if used:
+            used = [f"{name} {value:g}" for name, value in self.fractions if name in assumed]
+            if assumed - self.fractions.model_fields_set:
                 yield f"Assumed, as far as the measurements allow: {', '.join(used)}. Change these under `fractions`."
             if idle := sorted(self.fractions.model_fields_set - assumed):
                 yield f"Of the `fractions`, {', '.join(idle)} had no say: the measurements or the model settle that."

@@ -2,7 +2,7 @@
 
 The PAO are those of the Delft model (Smolders et al. 1994; Meijer 2004), with switches on the stores' fractions. All
 PHA that is used counts as growth, and storage and maintenance take their share back. Without an acceptor they live on
-polyphosphate, then on glycogen, and only then die quickly. Their temperature laws are those of Brdjanovic et al. (1997),
+polyphosphate, then on glycogen, and only then die quickly. Their temperature laws follow Brdjanovic et al. (1997),
 of which only the abstract was seen. The GAO are an assumption: a blend of these equations with the constants of
 Lopez-Vazquez et al. (2009), who also give the uptake of propionate. Neither group has a switch on alkalinity.
 """

@@ -96,7 +96,7 @@ def hydrolysis(c, p):
     ox, ax, an = zones(c, p.K_O2_HYD, p.K_NO3_HYD)
     X, solids = c.X_H + c.X_PAO + c.X_GAO, c.X_S + c.X_F
     H = p.K_h * M(solids / X, p.K_X) * X
-    digestion = p.k_dig * M(c.X_MAC / solids, p.K_dig) * hill(c, p.pH_LL_MAC, p.pH_UL_MAC) * solids
+    digestion = p.k_dig * M(c.X_MAC / solids, p.K_dig) * p.K_I_dig / (p.K_I_dig + c.S_A + c.S_PRO) * solids
     both = H * (ox + p.eta_NO3_HYD * ax) + digestion * an
     slow = both * c.X_S / solids
     ready = (both + H * p.eta_fe * an) * c.X_F / solids + p.k_XF * N(c.S_A + c.S_PRO, p.K_I_VFA) * an * c.X_F
