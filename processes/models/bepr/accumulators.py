@@ -62,6 +62,12 @@ PARAMETERS = {
 }
 
 
+def _stocked(store: str, X: Real, c: Any, p: Any) -> Real:
+    """M(store/X, K). It keeps its slope through zero: a corner where a spent store lies stalls an integrator."""
+    held = getattr(c.signed, store)
+    return held / (p.K_store * X + abs(held) + TINY)
+
+
 def _respiration(
     group: str,
     names: tuple[str, str, str],
@@ -95,7 +101,7 @@ def _survival(group: str, names: tuple[str, str, str], c: Any, p: Any, need: Rea
     """Glycogen meets what it can of the `need` for anaerobic maintenance, and the rest starves. With the lysis rate."""
     biomass, pha, glycogen = names
     X, PHA, GLY = (getattr(c, name) for name in names)
-    s_GLY, an = monod(GLY, p.K_store * X), acceptor(c, p.K_O2_PAO, p.K_NO3_PAO).an
+    s_GLY, an = _stocked(glycogen, X, c, p), acceptor(c, p.K_O2_PAO, p.K_NO3_PAO).an
     b = an * (p.b_PAO_an + (p.b_starved - p.b_PAO_an) * need * (1 - s_GLY))
     return {
         f"maintenance of {group} on glycogen": Process(p.m_GLY * an * need * s_GLY * X, **{glycogen: -1, pha: 1}),
@@ -107,7 +113,7 @@ def _survival(group: str, names: tuple[str, str, str], c: Any, p: Any, need: Rea
 
 def phosphate_accumulators(c: Any, p: Any) -> dict[str, Process]:
     at, X, names = acceptor(c, p.K_O2_PAO, p.K_NO3_PAO), c.X_PAO, ("X_PAO", "X_PHA", "X_GLY")
-    s_PP, s_PHA, s_GLY = (monod(store, p.K_store * X) for store in (c.X_PP, c.X_PHA, c.X_GLY))
+    s_PP, s_PHA, s_GLY = _stocked("X_PP", X, c, p), monod(c.X_PHA, p.K_store * X), _stocked("X_GLY", X, c, p)
     peaked = p.theta_q_Ac ** -positive(c.T - 20)  # uptake is fastest at 20 °C
     levelled = p.theta_k_PHA ** -positive(c.T - 30)
     uptake = peaked * s_PP * X / (p.K_A_PAO + c.S_A + c.S_PRO)
@@ -139,7 +145,7 @@ def phosphate_accumulators(c: Any, p: Any) -> dict[str, Process]:
 def glycogen_accumulators(c: Any, p: Any) -> dict[str, Process]:
     """They take acetate alone, and the less of it the higher the pH."""
     at, X, names = acceptor(c, p.K_O2_PAO, p.K_NO3_PAO), c.X_GAO, ("X_GAO", "X_PHA_GAO", "X_GLY_GAO")
-    uptake = p.q_Ac_GAO * monod(c.H, 1.2e-5) * monod(c.S_A, p.K_A_GAO) * monod(c.X_GLY_GAO, p.K_store * X) * at.an * X
+    uptake = p.q_Ac_GAO * monod(c.H, 1.2e-5) * monod(c.S_A, p.K_A_GAO) * _stocked("X_GLY_GAO", X, c, p) * at.an * X
     return {
         "anaerobic uptake of S_A by GAO": Process(uptake, S_A=-1, X_PHA_GAO=1 + p.Y_GLY_GAO, X_GLY_GAO=-p.Y_GLY_GAO),
         **_respiration("GAO", names, c, p, at, p.k_PHA_GAO, p.k_GLY_GAO, (p.m_ox_GAO, p.m_ax_GAO)),
