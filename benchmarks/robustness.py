@@ -66,8 +66,20 @@ def long_run(plant):
     return run.state
 
 
+def revives(result):
+    """Whether a plant with few accumulators keeps many, ten sludge ages after a large inoculum with full stores."""
+    if result["aerobic2.X_PAO"] > 20:
+        return False
+    tanks = [name for name, kind in result.plant.units.items() if kind == "cstr"]
+    inoculum = {f"{tank}.{X}": C for tank in tanks for X, C in (("X_PAO", 500), ("X_PP", 150), ("X_GLY", 60))}
+    plant = result.plant.with_settings({"influent.pattern": None, "solver.tolerance": 1e-3})
+    days = 10 * result["plant.SRT"]
+    run = plant.simulate(days, start=result.state | inoculum, interval=days / 10)
+    return run["aerobic2.X_PAO"].iloc[-1] > 20 + result["aerobic2.X_PAO"]
+
+
 def verdicts(seed, plants=PLANTS):
-    """A plant in `bepr` is run through time only where a solver finds few accumulators, or the two solvers differ."""
+    """A plant in `bepr` is run from cold only where the two solvers differ, or accumulators could live and do not."""
     plant, found, results = variant(seed, plants), {}, {}
     for solver in SOLVERS:
         try:
@@ -76,7 +88,7 @@ def verdicts(seed, plants=PLANTS):
             found[solver] = "failed plainly"
     states = [result.state for result in results.values()]
     agreed = plant["model"] == "bepr" and len(states) == 2 and distance(*states) < 1e-4
-    reached = states[0] if agreed and states[0]["aerobic2.X_PAO"] > 20 else long_run(plant)
+    reached = states[0] if agreed and not revives(results["simultaneous"]) else long_run(plant)
     for solver, result in results.items():
         helped = any("took over" in warning for warning in result.warnings)
         same = distance(result.state, reached) < 5e-3
