@@ -7,7 +7,7 @@ import typer
 
 from flowsheet import validation
 from flowsheet.cli.options import AsJson, Out, console, table
-from flowsheet.validation.page import cells, fits, method, write
+from flowsheet.validation.page import cells, fits, method, reasons, summary, write
 
 
 def validate(
@@ -21,19 +21,30 @@ def validate(
         found[topic] = checks = module.checks()
         if not as_json:
             rows = table(
-                "Case", "Quantity", "Reference", "Computed", "Error", "Tolerance", "Verdict", "Fit", numbers=range(2, 6)
+                "Case",
+                "Quantity",
+                "Reference",
+                "Computed",
+                "Error",
+                "Tolerance",
+                "Verdict",
+                "Evidence",
+                "Fit",
+                numbers=range(2, 6),
             )
             marks = fits(checks)
             for check in checks:
                 rows.add_row(*cells(check, marks))
-            notes = (f"Fit {mark}: {text}" for text, mark in marks.items())
+            notes = [f"Fit {mark}: {text}" for text, mark in marks.items()]
+            for reason, known in reasons(checks).items():
+                notes.append(f"Known miss ({', '.join(dict.fromkeys(check.quantity for check in known))}): {reason}")
             console().print(f"{module.TITLE} ({topic})", "", method(module), "", rows, *notes, "", sep="\n")
     everything = [check for checks in found.values() for check in checks]
-    missed = sum(not check.ok for check in everything)
     if out:
         write(found, out)
     if as_json:
-        print(json.dumps([check.to_dict() for check in everything], indent=1))
+        listed = [{"topic": topic} | check.to_dict() for topic, checks in found.items() for check in checks]
+        print(json.dumps(listed, indent=1))
     else:
-        print(f"{sum(check.tolerance is not None for check in everything) - missed} checks met, {missed} missed.")
-    raise typer.Exit(bool(missed))
+        print(*summary(everything), sep="\n")
+    raise typer.Exit(any(check.verdict == "MISSED" for check in everything))

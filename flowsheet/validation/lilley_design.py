@@ -9,13 +9,18 @@ sum to more than one, so the slowly biodegradable part is taken as the remainder
 
 The 27 measured rows of Tables 4.1 and 5.1 are predicted from each batch's own feed. Lilley fitted the potential to
 Table 4.1 and the rate to the batch tests of Table 3.3, so only the 15 rows of Table 5.1 are independent of his fit. All
-the sludge came from one works. The bound of 10 % on the mean error is ours: the thesis states none.
+the sludge came from one works. Half of these acids came with the feed, so the error of the acids made is given too.
+
+The thesis states no tolerances. Those of the closed forms are its last printed digit, 0.5 % for acids that it computes
+from rounded yields, and 2.5 %, or about 0.5 g/m3, for phosphorus. The bound of 10 % on the acids is a designer's need,
+and that of 15 % on the acids made is about the scatter between batches.
 """
 
 from statistics import mean
 
 from flowsheet import design
-from flowsheet.validation.check import Check
+from flowsheet.validation import baselines
+from flowsheet.validation.check import Check, Evidence, baseline, mean_error, percent_off
 from flowsheet.validation.lilley_data import BATCHES, TABLE_3_3
 
 TITLE = "Fermenter design equations and phosphorus removal (Lilley 1990)"
@@ -67,17 +72,28 @@ def _chapter_7() -> list[Check]:
 
 
 def _measurements() -> list[Check]:
-    rows = []
+    rows, made = [], []
     for batch in BATCHES:
         cod = batch.feed.particulate_cod
         for number, tank in enumerate(batch.tanks, 1):
             tanks, fitted = (number, POTENTIAL) if batch.in_series else (1, "")
             fermenter = design.fermenter(retention=tank.retention, tanks=tanks, feed_yield=batch.feed.vfa / cod)
             case = f"Sludge {batch.name}, {tank.retention:g} d"
-            rows.append(Check(case, "VFA", tank.vfa, cod * fermenter.vfa_yield, None, unit="g COD/m3", fitted=fitted))
+            acids = cod * fermenter.vfa_yield
+            rows.append(
+                Check(case, "VFA", tank.vfa, acids, None, unit="g COD/m3", fitted=fitted, evidence=_evidence(fitted))
+            )
+            if not fitted:
+                made.append((acids - batch.feed.vfa, tank.vfa - batch.feed.vfa))
     batch_errors = [design.fermenter(retention=t, system="batch").vfa_yield / y - 1 for t, y in TABLE_3_3.items() if t]
+    unseen = mean_error(
+        "Table 5.1 alone, 15 rows", "acids made", percent_off(*zip(*made, strict=True)), 15, "prediction"
+    )
+    law, error = baselines.lilley_acids_made()
     return [
         *rows,
+        unseen,
+        baseline(f"{law}, all 27 rows", unseen, error, headline=False),
         _mean_error("Tables 4.1 and 5.1, 27 rows", [row.error for row in rows], POTENTIAL),
         _mean_error("Table 5.1 alone, 15 rows", [row.error for row in rows if not row.fitted], ""),
         _mean_error("Table 3.3, batch tests", batch_errors, "potential and rate, by Lilley, to this table"),
@@ -85,4 +101,8 @@ def _measurements() -> list[Check]:
 
 
 def _mean_error(case: str, errors: list[float], fitted: str) -> Check:
-    return Check(case, "mean error of VFA", 10, 100 * mean(map(abs, errors)), 0, "at most", "%", fitted)
+    return mean_error(case, "VFA", 100 * mean(map(abs, errors)), 10, _evidence(fitted), fitted)
+
+
+def _evidence(fitted: str) -> Evidence:
+    return "fit" if fitted else "prediction"

@@ -2,7 +2,7 @@
 
 Three parameters are fitted, by `flowsheet.calibrate`, to VFA, pH, soluble COD and acetate together: the rate of
 hydrolysis (K_H_ACID), its inhibition by low pH (K_I_pH) and the share of propionate (f_PRO), which stands for butyrate
-and valerate too. Each of the nine batches of sludge is predicted here with the parameters of a fit to the other eight.
+and valerate too. Each of the nine batches of sludge is computed here with the parameters of a fit to the other eight.
 `python -m flowsheet.validation.lilley_fit` repeats all ten fits.
 
 The feed's particulate and soluble COD, acids, ammonia and pH are measured. The rest is assumed: 17 % of the particulate
@@ -10,15 +10,19 @@ COD is inert, as in the raw sewage of Lilley's chapter 7, 1 % is acidogens, and 
 a quarter of the soluble COD that is not acid can ferment; there is 50 g/m3 of phosphate P; and the sludge is saturated
 with CO2, which sets its alkalinity. Feeding twice a day is taken as steady. Six more parameters are assumed, each with
 its reason in the set's own file. These choices were made with all nine batches in view, which flatters the errors
-a little: the alternatives that were tried gave between 5.7 and 7.7 % for VFA.
+a little: the alternatives that were tried gave between 5.7 and 7.7 % for VFA. So every row counts as a fit.
 
-The pH is within 0.3 on average, but not in every row. The model releases less ammonia than was measured, most of all in
-the series, whose pH it therefore puts too low. Soluble COD is that of the 0.45 µm filtrate. The colloids that passed
-Lilley's paper filter, and with which the other soluble COD about equals the VFA, stay in X_S. All the sludge came from
-one works and was held at 20 °C, so nothing here tests the effect of temperature, or the onset of methane.
+Half of the acids came with the feed. The error of 6.5 % on VFA counts those; on the acids made it is 13 %. The bounds
+are a designer's need, 10 % and 0.3 in pH, but for the 15 % on the acids made, which is about the scatter between
+batches.
+
+The pH is within 0.3 on average, which is no better than a constant, and not in every row. The model releases less
+ammonia than was measured, most of all in the series, whose pH it therefore puts too low. Soluble COD is that of the
+0.45 µm filtrate. The colloids that passed Lilley's paper filter, and with which the other soluble COD about equals the
+VFA, stay in X_S. All the sludge came from one works and was held at 20 °C, so nothing here tests the effect of
+temperature, or the onset of methane.
 """
 
-from collections.abc import Mapping
 from statistics import mean
 from typing import Any
 
@@ -26,7 +30,8 @@ import pandas as pd
 
 from flowsheet.api.plant import Plant
 from flowsheet.studies.calibration import Calibration, calibrate
-from flowsheet.validation.check import Check
+from flowsheet.validation import baselines
+from flowsheet.validation.check import Check, baseline, percent_off
 from flowsheet.validation.lilley_data import BATCHES, COD_PER_ACID, Sample, SludgeBatch
 from processes.models.lilley_set import FITTED
 
@@ -103,38 +108,52 @@ def fit(without: str | None = None) -> Calibration:
     )
 
 
-def _predicted(batch: SludgeBatch, parameters: Mapping[str, float]) -> list[dict[str, float]]:
+def left_out(batch: SludgeBatch) -> list[dict[str, float]]:
+    """The three tanks, with the parameters of a fit to the other batches."""
+    parameters = dict(zip(FITTED, LEFT_OUT[batch.name], strict=True))
     result = plant(batch).with_settings({"parameters": parameters}).steady_state("simultaneous")
     return [{name: result[f"tank{n}.{name}"] for name in _measured(batch.feed)} for n in (1, 2, 3)]
 
 
 def checks() -> list[Check]:
     fitted = "K_H_ACID, K_I_pH and f_PRO, to the other eight batches"
-    rows, pairs = [], []
+    rows, pairs, made = [], [], []
     for batch in BATCHES:
-        predictions = _predicted(batch, dict(zip(FITTED, LEFT_OUT[batch.name], strict=True)))
-        for tank, got in zip(batch.tanks, predictions, strict=True):
+        for tank, got in zip(batch.tanks, left_out(batch), strict=True):
             case = f"Sludge {batch.name}, {tank.retention:g} d"
-            rows.append(Check(case, "VFA", tank.vfa, got["VFA"], None, unit="g COD/m3", fitted=fitted))
-            rows.append(Check(case, "pH", tank.pH, got["pH"], None, "absolute", fitted=fitted))
+            rows.append(Check(case, "VFA", tank.vfa, got["VFA"], None, unit="g COD/m3", fitted=fitted, evidence="fit"))
+            rows.append(Check(case, "pH", tank.pH, got["pH"], None, "absolute", fitted=fitted, evidence="fit"))
             pairs.append((_measured(tank), got))
+            made.append((got["VFA"] - batch.feed.vfa, tank.vfa - batch.feed.vfa))
 
-    def bound(quantity: str, limit: float, error: float, unit: str = "%", judged: bool = True) -> Check:
-        return Check("27 rows, each left out", quantity, limit, error, 0 if judged else None, "at most", unit, fitted)
+    def bound(
+        quantity: str, limit: float, error: float, unit: str = "%", known: str = "", headline: bool = False
+    ) -> Check:
+        case = "27 rows, each left out"
+        return Check(
+            case, quantity, limit, error, 0, "at most", unit, fitted, evidence="fit", known=known, headline=headline
+        )
 
     def percent(name: str) -> float:
         return 100 * mean(abs(got[name] / measured[name] - 1) for measured, got in pairs)
 
     pH_errors = [abs(got["pH"] - measured["pH"]) for measured, got in pairs]
+    acids = bound("mean error of acids made", 15, percent_off(*zip(*made, strict=True)), headline=True)
+    pH = bound("mean error of pH", 0.3, mean(pH_errors), "", headline=True)
+    law, error = baselines.lilley_acids_made()
+    ammonia = "the set releases too little ammonia, and so puts the pH of the series too low"
     return [
         *rows,
-        bound("mean error of VFA", 10, percent("VFA")),
+        acids,
+        baseline(law, acids, error),
+        bound("mean error of VFA, with that of the feed", 10, percent("VFA"), headline=True),
         bound("mean error of VFA, against that of Lilley's equations", 7.4, percent("VFA")),
-        bound("mean error of pH", 0.3, mean(pH_errors), ""),
-        bound("largest error of pH", 0.3, max(pH_errors), "", judged=False),
+        pH,
+        baseline("a constant", pH, baselines.lilley_pH()),
+        bound("largest error of pH", 0.3, max(pH_errors), "", ammonia),
         bound("mean error of soluble COD", 10, percent("sCOD")),
         bound("mean error of acetate", 10, percent("S_A")),
-        bound("mean error of ammonia, which was not fitted", 10, percent("NH4"), judged=False),
+        bound("mean error of ammonia, which was not fitted", 10, percent("NH4"), known=ammonia),
     ]
 
 

@@ -1,10 +1,13 @@
 """The activated primary settler of Ribes et al. beside the three pilot experiments of their Table 8.
+The agreement is a fit. With each experiment left out, the error is about 8 %.
 
 The plants are `ribes_1` to `ribes_3`, in the whole of `asm2d_ferm`, with the published kinetics and settling constants.
-The paper omits some inputs, so there are two cases.
+Every row is a fit: the authors fitted ten constants to these same three experiments (their Tables 6 and 7). A separate
+calculation that refits the kinetics with each experiment left out errs by about 8 %, which is the figure to expect for
+another sewage. The paper omits some inputs, so there are two cases.
 
 Case A is the fairer test. All experiments share a hopper of 6.3 L (the mean of sludge age times waste flow, so the
-sludge age is no prediction) and 0.08 g of N per g of X_S, the one number fitted to the measurements.
+sludge age is no prediction) and 0.08 g of N per g of X_S, the one number fitted here.
 
 Case B, as shipped, is a reconstruction of the paper's calculation, not a validation: the hopper of 6.8 L, and N and P
 in X_S for each experiment, are fitted to the paper's simulated values. The paper's own mean error is 3.0 %.
@@ -15,22 +18,29 @@ squares, and fits a hopper for each experiment.
 The paper observed no methane and simulates acidogens alone. That observation chose one assumption of the full model,
 the theta of 1.09 that brings ADM1's hydrogenotrophic methanogens from 35 °C to 20 °C. They then wash out, and the full
 model equals one with acidogens alone. With a doubling per 10 °C (theta 1.072) they just hold on in experiments 1 and 3,
-and eat the dissolved hydrogen that the paper counts in soluble COD; the mean error of case B then misses its bound,
+and eat the dissolved hydrogen that the paper counts in soluble COD; the mean error of case B then rises,
 which the last row shows.
 
 The table tests biology, pH and the recycle. It hardly tests settling: the effluent's solids are an input in disguise,
 and the underflow's follow from the mass balance. Ten layers of equal height, without a hopper, hold too little sludge.
+
+The paper gives no uncertainties. A measured value must be met within 15 %, about as far as the measured acids of the
+effluent and of the underflow contradict each other (5 to 18 %). A pH must be within 0.15: 0.1 for a meter, and 0.05 for
+the rounding of the influent's. The mean error of case A must be under a designer's 10 %, and that of case B under the
+paper's own. Against the paper's simulation the tolerances are 5 % and 0.1 in pH, and 2 % for the mean of case B, since
+the rounding of its non-settleable share alone moves the underflow by that much.
 """
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from flowsheet.api.plant import load
 from flowsheet.api.result import Result
 from flowsheet.studies.calibration import calibrate
-from flowsheet.validation.check import Check
+from flowsheet.validation.baselines import linear
+from flowsheet.validation.check import Check, baseline, mean_error, percent_off
 
 TITLE = "Activated primary settler with elutriation (Ribes et al.)"
 
@@ -77,19 +87,37 @@ SLUDGE_AGES = (3.8, 3.7, 4.7)  # d, Table 4
 CASES: dict[str, dict[str, Any]] = {"A": {"pst.hopper": "6.3 L", "model.i_NXS": 0.08, "model.i_PXS": 0.01}, "B": {}}
 THETA = "theta of X_MH2 (1.09), to the absence of methane in these experiments"
 RECONSTRUCTED = "hopper, and N and P in X_S per experiment, to the paper's simulation"
-FITTED = {"A": f"N in X_S, to the measurements; {THETA}", "B": f"{RECONSTRUCTED}; {THETA}"}
-# Case, reference, and the tolerances of the mean in %, of a value, of a pH, and of those values that have their own.
-COMPARISONS: tuple[tuple[str, str, float, float, float, dict[tuple[str, str], float]], ...] = (
-    ("B", "measured", 3.5, 0.12, 0.15, {("effluent", "VFA"): 0.25}),
-    ("B", "simulated", 1.5, 0.05, 0.10, {}),
-    ("A", "measured", 7.0, 0.16, 0.15, {("effluent", "VFA"): 0.30, ("waste", "NH4"): 0.45, ("waste", "PO4"): 0.25}),
+AUTHORS = "ten constants, by the authors, to these experiments"
+FITTED = {"A": f"{AUTHORS}; N in X_S, to the measurements; {THETA}", "B": f"{AUTHORS}; {RECONSTRUCTED}; {THETA}"}
+PAPER = 3.0  # %, the mean error of the paper's own simulation
+# Case, reference, and the tolerances of the mean in %, of a value, and of a pH.
+COMPARISONS = (
+    ("B", "measured", PAPER, 0.15, 0.15),
+    ("B", "simulated", 2.0, 0.05, 0.10),
+    ("A", "measured", 10.0, 0.15, 0.15),
 )
+
+CONTRADICTION = "the measured underflow implies more acids in the effluent than were measured there"
+ONE_CONTENT = "case A has one content of N and P for three different sludges"
+HOPPER = "the hopper that gives the paper's simulated values is larger than its sludge ages imply"
+KNOWN = {
+    ("Case B, measured", "mean error"): "the reconstruction falls just short of the paper's own 3.0 %",
+    **{(f"Case {c}, measured, experiment {n}", "effluent VFA"): CONTRADICTION for c, n in ("A1", "B1", "B2")},
+    **{(f"Case A, measured, experiment {n}", "underflow NH4"): ONE_CONTENT for n in (1, 3)},
+    ("Case A, measured, experiment 3", "underflow PO4"): ONE_CONTENT,
+    **{(f"Case B, experiment {n}", "sludge age"): HOPPER for n in (1, 2)},
+    ("Case B with theta 1.072 for X_MH2", "mean error"): "with that theta, methanogens eat the dissolved hydrogen",
+}
 
 
 def checks() -> list[Check]:
+    return [replace(row, evidence="fit", known=KNOWN.get((row.case, row.quantity), "")) for row in _rows()]
+
+
+def _rows() -> list[Check]:
     solved = {case: experiments(settings) for case, settings in CASES.items()}
     rows = []
-    for case, source, mean, each, pH, own in COMPARISONS:
+    for case, source, mean, each, pH in COMPARISONS:
         rows.append(_mean_row(case, source, mean, solved[case]))
         for (outlet, name), references in (MEASURED if source == "measured" else SIMULATED).items():
             for number, (result, reference) in enumerate(zip(solved[case], references, strict=True), 1):
@@ -99,19 +127,20 @@ def checks() -> list[Check]:
                         f"{'underflow' if outlet == 'waste' else outlet} {name}",
                         reference,
                         value(result, outlet, name),
-                        pH if name == "pH" else own.get((outlet, name), each),
+                        pH if name == "pH" else each,
                         "absolute" if name == "pH" else "relative",
                         "%" if name == "VSS share" else result.unit(f"{outlet}.{name}"),
                         FITTED[case],
                     )
                 )
+    rows.append(baseline("the mean of the other two experiments", rows[0], error_of_the_mean()))
     rows.append(_mean_row("A", "simulated", 5.0, solved["A"]))
-    for case, tolerance in (("A", 0.2), ("B", 0.3)):
+    for case in CASES:
         for number, (result, age) in enumerate(zip(solved[case], SLUDGE_AGES, strict=True), 1):
             # The paper's sludge age leaves out the solids in the effluent.
             computed = 1000 * result["pst.inventory"] / (result["waste.Q"] * result["waste.TSS"])
             name = f"Case {case}, experiment {number}"
-            rows.append(Check(name, "sludge age", age, computed, tolerance, unit="d", fitted=FITTED[case]))
+            rows.append(Check(name, "sludge age", age, computed, 0.15, unit="d", fitted=FITTED[case]))
             alive = result["waste.X_ACID"]
             rows.append(Check(name, "acidogens in the hopper", 100, alive, 0, "at least", "g COD/m3", FITTED[case]))
     for change, settings in (("2 L/h returned", {"return": "2 L/h"}), ("0.06 L/h wasted", {"waste": "0.06 L/h"})):
@@ -121,9 +150,9 @@ def checks() -> list[Check]:
         name = f"Case B, experiment 1 with {change}"
         rows.append(Check(name, "effluent VFA rises", *VFA, 0, "at least", "g COD/m3", FITTED["B"]))
     mu_MH2 = 35 * 0.06 * 2**-1.5  # ADM1's k_m Y, halved for each 10 °C below 35 °C
-    error = _mean_error(experiments({"model.mu_MH2": mu_MH2}), MEASURED)
+    error = table_error(experiments({"model.mu_MH2": mu_MH2}))
     name = "Case B with theta 1.072 for X_MH2"
-    return [*rows, Check(name, "mean error, which misses the bound", 3.5, error, None, "at most", "%", RECONSTRUCTED)]
+    return [*rows, mean_error(name, "", error, PAPER, "fit", f"{AUTHORS}; {RECONSTRUCTED}", headline=False)]
 
 
 def experiments(settings: dict[str, Any]) -> list[Result]:
@@ -153,11 +182,16 @@ def value(result: Result, outlet: str, name: str) -> float:
     return result[f"{outlet}.{name}"]
 
 
-def _mean_error(results: list[Result], references: Values) -> float:
-    computed = [[value(result, *key) for result in results] for key in references]
-    return float(100 * np.mean(abs(np.divide(computed, list(references.values())) - 1)))
+def table_error(results: list[Result], references: Values = MEASURED) -> float:
+    """The mean error over Table 8, in %."""
+    return percent_off([[value(result, *key) for result in results] for key in references], list(references.values()))
+
+
+def error_of_the_mean() -> float:
+    """The same, when each measured value is taken to be the mean of the other two experiments."""
+    return percent_off([linear(values, 1) for values in MEASURED.values()], list(MEASURED.values()))
 
 
 def _mean_row(case: str, source: str, bound: float, results: list[Result]) -> Check:
-    error = _mean_error(results, MEASURED if source == "measured" else SIMULATED)
-    return Check(f"Case {case}, {source}", "mean error", bound, error, 0, "at most", "%", FITTED[case])
+    error = table_error(results, MEASURED if source == "measured" else SIMULATED)
+    return mean_error(f"Case {case}, {source}", "", error, bound, "fit", FITTED[case], headline=source == "measured")

@@ -10,9 +10,10 @@ benchmark has 4) and 48 g/m3, which is more than the 45 that left at 12 h. Assum
 180, the mean error stays between 8.3 and 8.9 %) and heterotrophs at half of the MLVSS, for which the fitted growth rate
 makes up.
 
-Five points are few, so two predictions that need no model are shown too. The aeration tank is left out on purpose. With
-one ASM1 parameter set for tank and settler, and two or three fitted parameters, the effluent is missed by 11 to 15 %
-and the tank by 25 % or more: the tank's data imply far slower uptake than the settler's.
+Five points are few, and a straight line through the other four predicts each better than the model does, with as many
+constants. The bound of 10 % is a designer's need; the paper gives no uncertainty. The aeration tank is left out on
+purpose. With one ASM1 parameter set for tank and settler, and two or three fitted parameters, the effluent is missed by
+11 to 15 % and the tank by 25 % or more: the tank's data imply far slower uptake than the settler's.
 """
 
 from typing import Any
@@ -22,7 +23,8 @@ import pandas as pd
 
 from flowsheet.api.plant import load
 from flowsheet.studies.calibration import Calibration, calibrate
-from flowsheet.validation.check import Check
+from flowsheet.validation.baselines import linear
+from flowsheet.validation.check import Check, baseline, mean_error, percent_off
 
 TITLE = "The final settler as a bioreactor (Sorour et al.)"
 
@@ -65,18 +67,34 @@ def checks() -> list[Check]:
     measured, predicted = points["measured"].to_numpy(), points["left_out"].to_numpy()
     fitted = "mu_H and the inert soluble COD, to the other four retention times"
     rows = [
-        Check(f"Table 2, {hours} h", "effluent soluble COD", found, left_out, None, unit="g COD/m3", fitted=fitted)
+        Check(
+            f"Table 2, {hours} h",
+            "effluent soluble COD",
+            found,
+            left_out,
+            None,
+            unit="g COD/m3",
+            fitted=fitted,
+            evidence="prediction",
+        )
         for hours, found, left_out in zip(RUNS, measured, predicted, strict=True)
     ]
-
-    def mean_error(quantity: str, values: np.ndarray, tolerance: float | None, fitted: str = "") -> Check:
-        return Check(
-            "Table 2", quantity, 10, 100 * np.mean(abs(values / measured - 1)), tolerance, "at most", "%", fitted
-        )
-
+    before = np.array([run[-2] for run in RUNS.values()])
+    rules = {
+        "a straight line in the soluble COD that enters": linear(measured, 1, before),
+        "a straight line in the retention time": linear(measured, 1, list(RUNS)),
+        "the mean of the other four": linear(measured, 1),
+        "no reactions": before,
+    }
+    errors = {rule: percent_off(values, measured) for rule, values in rules.items()}
+    case, error, least = "Table 2, each run left out", percent_off(predicted, measured), min(errors.values())
+    main = mean_error(case, "", error, 10, "prediction", fitted)
+    known = "a straight line does better than the model"
     return [
-        mean_error("mean error, each run left out", predicted, 0, fitted),
+        main,
+        *(baseline(rule, main, score, headline=score == least) for rule, score in errors.items()),
+        mean_error(
+            f"{case}, against the best baseline", "", error, least, "prediction", fitted, known=known, headline=False
+        ),
         *rows,
-        mean_error("the same for the mean of the other four", (measured.sum() - measured) / 4, None),
-        mean_error("the same without reactions", np.array([run[-2] for run in RUNS.values()]), None),
     ]

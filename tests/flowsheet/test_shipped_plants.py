@@ -9,7 +9,8 @@ import pytest
 import flowsheet
 from flowsheet.description.document import shipped
 
-LONG = {"pst_accumulating_bepr", "sbr", "whole_plant_bepr"}
+LONG = {"pst_accumulating_bepr", "sbr", "whole_plant_bepr", "bardenpho", "johannesburg", "modified_uct", "westbank"}
+LONG |= {"side_stream", *(name for name in shipped() if name.startswith("train_"))}
 PLANTS = [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG)) for name in shipped()]
 
 
@@ -84,7 +85,8 @@ def test_bsm1_matches_the_official_steady_state(shared):
         assert result[f"{place}.{row['variable']}"] == pytest.approx(float(row["official"]), rel=1e-4), row
 
 
-def test_bsm1_matches_the_dry_weather_means(shared):
+def test_bsm1_matches_a_recomputation_of_the_dry_weather_means(shared):
+    """The reference is a separate implementation. The benchmark's own effluent means were not found."""
     weather = {"influent.file": shared / "data" / "bsm1_influent_dry.csv", "influent.repeat": True}
     run = flowsheet.load(shared / "plants" / "bsm1.yaml", weather).simulate(28)
     with open(shared / "data" / "bsm1_dynamic_results.csv") as file:

@@ -2,8 +2,8 @@
 
 The inlet and the reference outlet are those of the tests of WaterTAP (watertap-org/watertap), another implementation of
 the model; the publication has no worked case. Nothing is fitted. The tolerance is 0.02 %, as the reference has five or
-six digits. The trace of oxygen misses that, at 0.09 % or 5e-7 g/m3, for no known reason; its row is shown and not
-judged. WaterTAP's own outlet alkalinity (4.9608 mol/m3) breaks the balance of charge, so the reference for that row is
+six digits. The trace of oxygen misses that, at 0.09 % or 5e-7 g/m3, which is a known miss.
+WaterTAP's own outlet alkalinity (4.9608 mol/m3) breaks the balance of charge, so the reference for that row is
 worked out from its ammonium and nitrate. The tank changes the solids little, and is nearly free of oxygen: the case
 tests the anoxic processes and the temperature law, and says little about the aerobic ones.
 """
@@ -28,6 +28,7 @@ CASE = {  # inlet, outlet
     "X_SS": (3044.8929, 3042.64),
 }
 ALKALINITY = 4.9589262
+KNOWN = {"S_O2": "the trace of oxygen differs by 5e-7 g/m3, and the cause is not known"}
 
 
 def checks() -> list[Check]:
@@ -46,6 +47,6 @@ def checks() -> list[Check]:
     rows = {"TSS" if name == "X_SS" else name: (outlet, "g/m3") for name, (_, outlet) in CASE.items()}
     rows["S_ALK"] = (ALKALINITY + (made["S_NH4"] - made["S_NOX"]) / 14, "mol/m3")
     return [
-        Check("anoxic tank", name, reference, result[f"outlet.{name}"], None if name == "S_O2" else 2e-4, unit=unit)
+        Check("anoxic tank", name, reference, result[f"outlet.{name}"], 2e-4, unit=unit, known=KNOWN.get(name, ""))
         for name, (reference, unit) in rows.items()
     ]

@@ -2,9 +2,10 @@
 
 The references are the values that the task group's Simulink implementation (Lund University, 2009) ships as its steady
 states: substrate, oxygen, nitrate, ammonium and solids in each tank, and the solids in each layer of the settler. They
-are printed to five digits or more. Both plants are solved from cold, by both solvers, and each row shows the solver
-that is further off. Nothing was fitted. The dynamic cases need the benchmark's influent files, which are not shipped;
-docs/evaluation.md has their figures.
+are printed to five digits or more, hence the tolerance of 0.01 %. In closed loop it is 0.05 %, which is our choice.
+Both plants are solved from cold, by both solvers, and each row shows the solver that is further off. Nothing was
+fitted. The dynamic cases need the benchmark's influent files, which are not shipped; docs/evaluation.md has their
+figures. The effluent means that the tests hold for them are a recomputation, not the benchmark's own.
 """
 
 from flowsheet.api.plant import load

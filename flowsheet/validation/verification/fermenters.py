@@ -7,7 +7,8 @@ feeding and emptying to be instantaneous, while the block pumps for five minutes
 A steady state uses a block's repeating cycle, averaged by flow. The last rows compare it with the flow-weighted mean of
 the twentieth cycle of a dynamic run from a cold start, with biological kinetics and two vessels out of phase.
 
-Nothing is fitted here. These rows show that the equations are solved correctly, not that they describe a sludge.
+Nothing is fitted here. These rows show that the equations are solved correctly, not that they describe a sludge. The
+tolerance is 0.1 %, the three digits that a user reads, and 0.5 % where the time for pumping or a cycle's mean enters.
 """
 
 from typing import Any

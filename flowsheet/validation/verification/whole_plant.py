@@ -4,13 +4,15 @@ et al. 2014). For this the model's nitrogen and solids contents are set to those
 
 This compares two models, not a model with measurements. `asm2d_ferm` leaves less of the activated sludge inert than
 ADM1's interface does, so it destroys more solids. It takes all organic matter as carbohydrate, so its gas holds more
-CO2. The release of phosphorus has no reference here.
+CO2. The release of phosphorus has no reference here. The tolerances are a designer's need: 10 %, and 0.3 in pH.
 """
 
 from flowsheet.api.plant import Plant, load
 from flowsheet.validation.check import Check
 
 TITLE = "The whole plant with phosphorus"
+
+CARBOHYDRATE = "the model takes all organic matter as carbohydrate, whose gas holds more CO2"
 
 
 def _bsm2_digester() -> Plant:
@@ -41,5 +43,5 @@ def checks() -> list[Check]:
         Check(case, "VSS destroyed", 1 - 15340.3 / 33528.6, digester["digester.VSS_destroyed"], 0.1),
         Check(case, "ammonium", 14 * 94.468, digester["digester.NH4"], 0.1, unit="g N/m3"),
         Check(case, "pH", 7.2631, digester["digester.pH"], 0.3, "absolute"),
-        Check(case, "CO2 pressure", 0.34691, digester["digester.p_CO2"], None, unit="bar"),
+        Check(case, "CO2 pressure", 0.34691, digester["digester.p_CO2"], 0.1, unit="bar", known=CARBOHYDRATE),
     ]

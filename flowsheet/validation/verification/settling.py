@@ -9,13 +9,16 @@ as underflow, so u = 13.3 m/d.
   overloaded one passes the limiting flux, which lies at n X = 1 - W(-e u / v0) on the lower branch of Lambert's W, and
   the rest leaves over the weir.
 - State point: 50 layers hold 95 % of the limiting load, and lose the excess at 105 %, under the default rule and
-  Godunov's. Ten layers under the default rule lose solids earlier, which is shown without a verdict. At 2400 m3/d, half
+  Godunov's. Ten layers under the default rule lose solids earlier, which is a known miss. At 2400 m3/d, half
   of it underflow, the flux has no dip and the tank fails in clarification instead, where v(X) is the overflow rate q.
   Beyond that it loses the share (q - v) / (q + u).
 - Härtel and Pöpel, where their factor acts: each plane passes the applied flux with Omega(h) v(X) X + u X.
 - Bürger and Diehl: the sediment is as high as the integral of d(X) / (X (v + u) - applied flux) from the critical
   solids to the underflow's. In a tank that holds its load, the underflow follows from the mass balance on any grid, so
-  it is also compared in an overloaded one. A sediment of under three layers is not resolved to 2 %, as shown.
+  it is also compared in an overloaded one. A sediment of under three layers is not resolved to 2 %.
+
+The tolerances are a designer's need: 2 % where the grid limits the result, 1 % on what is lost over the weir, and 0.1
+to 0.2 % where a steady layer should equal the closed form.
 """
 
 from itertools import product
@@ -115,10 +118,20 @@ def _state_point() -> list[Check]:
         case = f"{kind} limit, {flux}, 50 layers"
         rows.append(Check(case, "solids lost at 95 % load", 0, under, 0.01, "absolute", "%"))
         rows.append(Check(case, "solids lost at 105 % load", 100 * excess, over, 1.0, "absolute", "%"))
+    known = "ten layers are too few for the default rule, which then loses solids before the limit"
     coarse = lost(0.95 * X_thick, FLOW, layers=10, flux="hindered")
     return [
         *rows,
-        Check("Thickening limit, hindered, 10 layers", "solids lost at 95 % load", 0, coarse, None, "absolute", "%"),
+        Check(
+            "Thickening limit, hindered, 10 layers",
+            "solids lost at 95 % load",
+            0,
+            coarse,
+            0.01,
+            "absolute",
+            "%",
+            known=known,
+        ),
     ]
 
 
@@ -137,13 +150,16 @@ def _hartel_popel() -> list[Check]:
 
 def _burger_diehl() -> list[Check]:
     length, rows = 0.2 * 1050 / (9.81 * (1050 - 998)), []
-    for X_feed, tolerance in ((3000, None), (3500, 0.02), (4200, 0.02), (4800, 0.02)):
+    known = {3000: "a sediment of under three layers is not resolved"}
+    for X_feed in (3000, 3500, 4200, 4800):
         X_u = X_feed * FLOW / UNDERFLOW
         exact = quad(lambda X, X_u=X_u: length * _v(X) / (X * _v(X) + U * (X - X_u)), 5000, X_u)[0]
         coarse, fine = (_steady(X_feed, layers=n, flux="burger_diehl")["tank.blanket"] for n in (50, 100))
         case = f"Bürger-Diehl, feed of {X_feed} g/m3"
         rows.append(Check(case, "blanket, 100 layers beside the integral", exact, fine, 0.02, unit="m"))
-        rows.append(Check(case, "blanket, 50 layers beside 100", fine, coarse, tolerance, unit="m"))
+        rows.append(
+            Check(case, "blanket, 50 layers beside 100", fine, coarse, 0.02, unit="m", known=known.get(X_feed, ""))
+        )
     few, many = (_steady(5000, layers=n, flux="burger_diehl") for n in (50, 100))
     for quantity, address in (("underflow", "sludge.TSS"), ("blanket", "tank.blanket")):
         quantity += ", 50 layers beside 100"

@@ -6,8 +6,9 @@ block with `first_order` kinetics that starts at the measured 0.042. The referen
 formula, by `scipy.optimize.curve_fit`, which gives k = 0.145/d and P = 0.148; the intervals are compared too. Lilley's
 graphical fit gave 0.16/d and 0.14, and those remain the block's defaults.
 
-This is a fit, and says nothing of how well the law predicts other sludges. The intervals take the 16 points as
-independent, which successive samples of the same tests are not.
+This verifies the fitting, and says nothing of how well the law predicts other sludges. The intervals take the 16 points
+as independent, which successive samples of the same tests are not. The tolerances are the three digits to which a user
+reads a value, and the two of a standard error. Lilley's graphical fit is a baseline.
 """
 
 from typing import Any
@@ -48,6 +49,6 @@ def checks() -> list[Check]:
         rows += [
             Check("Plain least squares", name, direct[i], value, 0.001, unit=unit, fitted=fitted),
             Check("Plain least squares", f"standard error of {name}", spread, error, 0.01, unit=unit, fitted=fitted),
-            Check("Lilley's graphical fit", name, graphical, value, None, unit=unit, fitted=fitted),
+            Check("Baseline: Lilley's graphical fit", name, graphical, value, None, unit=unit, fitted=fitted),
         ]
     return rows

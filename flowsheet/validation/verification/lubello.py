@@ -6,7 +6,8 @@ rows compare with closed forms. They verify the implementation, and do not valid
 With no wasting, the mass M of X_I follows dM/dt = Q X_I - k_i M. It levels off at Q X_I / k_i in `asm_s`, and grows by
 Q X_I a day in `asm1_endogenous`. All biomass that grows or enters is then respired, and the share f_P of it returns as
 substrate in the end, so that without nitrifiers the mass of X_P levels off at f_P Q (Y_H (S_S + X_S + X_I) + X_BH) /
-((1 - f_P Y_H) k_i). That form leaves out the substrate in the effluent, hence its tolerance of 0.5 %.
+((1 - f_P Y_H) k_i). That form leaves out the substrate in the effluent, hence its tolerance of 0.5 %. The other
+tolerances are what a steady state (1e-6) and a dynamic run (0.1 %) should reach.
 """
 
 import math

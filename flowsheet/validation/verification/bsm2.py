@@ -2,6 +2,9 @@
 Model no. 2 (Gernaey et al. 2014) in open loop, each from a cold start. The BSM2 figures are a selection from the
 printout and the ring test of the IWA Task Group on Benchmarking (Lund University, 2011). Nothing was fitted.
 
+The tolerances are our choice, of what lets a user compare with published benchmark results: 0.1 % for one unit, and
+0.5 % for the whole plant.
+
 The whole printout and the 609 days of the dynamic protocol need the task group's files, which are not shipped. The test
 suite compares with them where they are at hand.
 """

@@ -1,0 +1,1 @@
+"""The model `bepr` beside measurements, and the fits of its three fitted constants."""

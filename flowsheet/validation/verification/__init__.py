@@ -1,0 +1,1 @@
+"""Topics that compare with closed forms and with other implementations."""
