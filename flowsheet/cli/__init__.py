@@ -1,4 +1,4 @@
-"""The `flowsheet` command. Exit status: 0 done, 1 a validation case missed, 2 bad input, 3 not converged."""
+"""The `flowsheet` command. Exit status: 0 done, 1 a new miss in validation, 2 bad input, 3 not converged."""
 
 import gc
 import os

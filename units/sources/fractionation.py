@@ -7,12 +7,10 @@ Most models fix what a unit of COD weighs and holds. One with carriers of VSS, N
 the sample. Its solids then only bound the particulate COD, and tell a sludge from a sewage.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from processes.kinetics import Kinetics
 from processes.maths import TINY, Real, clip, maximum, minimum, positive
-from units.hooks import Caution
-from units.sources.mismatches import mismatches
 from units.sources.parts import ORGANIC, has_substrate, parts_of
 from units.sources.sample import MOST, Fractions
 
@@ -275,6 +273,3 @@ class Fractionation:
         shares = {name: positive(organic) * typical[name] / usual for name in dissolved}
         rest = organic - sum(shares.values())
         self.water |= shares | {last: rest if self.model.components[self.model.index(last)].signed else positive(rest)}
-
-    def cautions(self, varying: bool) -> Iterator[Caution]:
-        return mismatches(self, varying)

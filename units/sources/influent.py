@@ -20,7 +20,7 @@ from units.fields import FlowRate, In, Temperature, number
 from units.hooks import Caution, ReadTable
 from units.sources.fractionation import Fractionation
 from units.sources.influent_file import screened, waveforms
-from units.sources.mismatches import TOLERANCE
+from units.sources.mismatches import TOLERANCE, mismatches
 from units.sources.parts import ORGANIC, has_substrate, parts_of, rivals, suits
 from units.sources.patterns import Pattern
 from units.sources.sample import MOST, PH, Alkalinity, Fractions, Measured
@@ -219,7 +219,7 @@ class Influent(Block, TableFormat):
 
     def cautions(self, state: Vector, feed: Feed, model: Kinetics) -> list[Caution]:
         splits = [self._fractionation(sample, model) for sample in self._samples(feed.signals, model)]
-        found = [{c.text: c for c in split.cautions(bool(self._series))} if split else {} for split in splits]
+        found = [{c.text: c for c in mismatches(split, bool(self._series))} if split else {} for split in splits]
         silent = Caution(0.0, "")
         return [
             Caution(

@@ -1,18 +1,15 @@
 """What to tell the user when the components do not add up to the lab sheet."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from processes.maths import TINY, Real, clip
 from units.hooks import Caution
-
-if TYPE_CHECKING:
-    from units.sources.fractionation import Fractionation
+from units.sources.fractionation import Fractionation
 
 TOLERANCE = 1e-3  # of a measurement, within which the components count as adding up to it
 
 
-def mismatches(split: "Fractionation", varying: bool) -> Iterator[Caution]:
+def mismatches(split: Fractionation, varying: bool) -> Iterator[Caution]:
     """Each measurement that the water does not give back, and what to change."""
     lab, by = split.lab, "by up to" if varying else "by"
     reasons = {"BOD5": f"that COD cannot have such a BOD5 in {split.model.name}"} if split.shared else {}
@@ -35,7 +32,7 @@ def mismatches(split: "Fractionation", varying: bool) -> Iterator[Caution]:
 
 
 def _content(
-    split: "Fractionation", quantity: str, measure: str, found: Real, wanted: Real, problem: str, by: str
+    split: Fractionation, quantity: str, measure: str, found: Real, wanted: Real, problem: str, by: str
 ) -> Caution:
     """A mismatch that the contents of organic matter cause, with the change in them that removes it."""
     present = [c for c in split.model.components if c.name in split.water and c.name in split.parts.organics]

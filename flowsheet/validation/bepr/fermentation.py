@@ -3,11 +3,13 @@ model's structure was chosen with all these data in view, and those with a batch
 
 - Lilley (1990), 27 tanks on nine batches of sludge. Half of their acids came with the feed, so the acids made are
   compared. k_XF is fitted to them, and each batch is computed with the k_XF of the other eight. The ceiling, f_XF =
-  0.154, is his published potential, (0.17 - 0.042) / 0.83, and w_XF = 2 was chosen with his ammonia in view. The feeds
+  0.136, is (0.155 - 0.042) / 0.83, from the mean of his potentials in tanks and in jars, 0.17 and 0.14. It and the
+  inhibition by acids were chosen with the rise with retention in view, and w_XF = 2 with his ammonia. The feeds
   are those of the topic `lilley_fit`. His jars (Table 3.3) are given an assumed sludge like them.
-- Eastman and Ferguson (1981), one tank at 35 °C. theta_warm is fitted to their filtered COD. Of the feed's filtered COD
-  that is not acid, 70 % is taken to ferment, since at least that is gone from their tanks. The 25 % that is assumed for
-  Lilley's sludge is shown too.
+- Eastman and Ferguson (1981), one tank at 35 °C. theta_warm is fitted to their filtered COD, and stops at its bound of
+  1.15: the 1.19 that they ask for would put down to temperature what is more likely their sludge. Of the feed's
+  filtered COD that is not acid, 70 % is taken to ferment, since at least that is gone from their tanks. The 25 % that
+  is assumed for Lilley's sludge is shown too.
 - Rabinowitz and Oldham (1985), and Gupta, Oldham and Coleman (1985): thin sludges, of which only the COD is known. The
   inhibition by all acids was chosen with the yields in view. These figures, and Eastman's, are second-hand from Lilley.
 - Ribes et al., the plants `ribes_1` to `ribes_3` with `model: bepr`. Four constants of the model are those that the
@@ -44,15 +46,15 @@ IN_VIEW = "the model's structure, with these data in view"
 
 # The k_XF that a fit finds when this batch is left out.
 LEFT_OUT = {
-    "series 1": 0.197,
-    "series 3": 0.192,
-    "series 4": 0.187,
-    "series 5": 0.191,
-    "single 1.1": 0.189,
-    "single 1.2": 0.191,
-    "single 1.3": 0.185,
-    "single 2.1": 0.184,
-    "single 2.2": 0.186,
+    "series 1": 0.305,
+    "series 3": 0.293,
+    "series 4": 0.286,
+    "series 5": 0.294,
+    "single 1.1": 0.287,
+    "single 1.2": 0.29,
+    "single 1.3": 0.281,
+    "single 2.1": 0.278,
+    "single 2.2": 0.28,
 }
 
 
@@ -69,7 +71,7 @@ def fit_k_XF(without: str | None = None) -> float:
         feed, measured = _feed_and_tanks(batches, "vfa")
         return (computed - feed) / (measured - feed)
 
-    return best(ratios, 0.1, 0.4)
+    return best(ratios, 0.1, 0.6)
 
 
 def fit_theta_warm() -> float:
@@ -80,7 +82,7 @@ def fit_theta_warm() -> float:
         filtered = np.array([result["product.sCOD"] / sludges.EASTMAN_COD for result in results])
         return filtered / [measured for _, measured in sludges.EASTMAN.values()]
 
-    return best(ratios, 1.0, 1.3)
+    return best(ratios, 1.0, 1.15)
 
 
 def _solved(plant: Plant) -> Result:
@@ -131,11 +133,10 @@ def _lilley() -> list[Check]:
         )
 
     made, steep, off, released = scores(new)
-    levels = "the acids in Lilley's tanks level off sooner than the model's"
     rise = "rise with retention, over the measured"
     rows = [
         mean_error(case, "acids made", made, 15, "fit", fitted),
-        Check(case, rise, 1.35, steep, 0, "at most", fitted=fitted, evidence="fit", known=levels, headline=True),
+        Check(case, rise, 1.35, steep, 0, "at most", fitted=fitted, evidence="fit", headline=True),
         mean_error(case, "pH", off, 0.3, "fit", fitted, unit=""),
         mean_error(case, "ammonia", released, 15, "fit", fitted),
     ]
@@ -168,7 +169,7 @@ def _jars() -> list[Check]:
         )
         for day in days
     ]
-    known = "the ceiling is the potential of 0.17 that Lilley found in his tanks, and his jars level off at 0.14"
+    known = "the rate is fitted to Lilley's tanks, which made more acid than his jars"
     return [mean_error("Lilley's jars", "acids made", _mean(points), 15, "fit", IN_VIEW, known=known), *points]
 
 

@@ -16,7 +16,7 @@ PARAMETERS = {
     **of_asm2d("f_SI", "K_h", "eta_NO3_HYD", "K_X", "K_O2_HYD", "K_NO3_HYD"),
     "k_XF": Parameter(FITTED["k_XF"], "1/d", "anaerobic hydrolysis of X_F (fitted; its theta is assumed)", 1.09),
     "theta_warm": Parameter(FITTED["theta_warm"], "-", "the theta of k_XF above 20 °C (fitted)"),
-    "K_I_VFA": Parameter(6500.0, COD, "acids that halve that hydrolysis (assumed, after Ribes et al.)"),
+    "K_I_VFA": Parameter(4000.0, COD, "acids that halve that hydrolysis (chosen with thick and thin sludges in view)"),
     # With ASM2d's 0.4 the anaerobic tank makes its own acids, and a fermenter gains a third of what Rabinowitz saw.
     "eta_fe": Parameter(0.0, "-", "anaerobic share of hydrolysis by heterotrophs; none, as in Wentzel et al. (1990)"),
     "k_dig": Parameter(0.106, "1/d", "hydrolysis in digestion: 0.3 at 35 °C (Flores-Alsina et al. 2016)", 2**0.1),

@@ -53,7 +53,7 @@ PARAMETERS = {
         for name in _ASSUMED
     },
     "i_VSSBM": Parameter(0.704, "g/g COD", "VSS content of biomass, C5H7NO2"),
-    "f_XF": Parameter(0.154, "-", "share of a feed's X_S that ferments readily: Lilley's 0.17 less 0.042, over 0.83"),
+    "f_XF": Parameter(0.136, "-", "share of a feed's X_S that ferments readily, from the potentials of Lilley (1990)"),
     "f_seed_H": Parameter(0.12, "-", "share of a feed's X_S that is heterotrophs, if it names none (assumed)"),
     "f_seed_ACID": Parameter(0.01, "-", "the same for acidogens (assumed)"),
     "f_seed": Parameter(1e-4, "-", "the same for each other organism (assumed)"),

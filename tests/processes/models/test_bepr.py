@@ -267,13 +267,13 @@ def test_a_blend_of_sludges_ferments_as_the_sum_of_its_parts():
         made.append((share, plant.with_settings(settings).steady_state()["out.VFA"]))
     (_, activated), *_, (_, primary) = made
     assert [VFA for _, VFA in made] == pytest.approx([s * primary + (1 - s) * activated for s, _ in made], rel=0.03)
-    assert 0.03 < primary / 21000 < 0.154
+    assert 0.03 < primary / 21000 < 0.136
 
 
 def test_a_fermenter_dissolves_its_fermentable_solids_at_first_order_and_no_others():
     feed = {"X_F": 3000, "X_S": 15000, "X_H": 0, "S_NH4": 100, "S_PO4": 20}
     result = tank({"type": "fermenter", "volume": 300}, feed, k_XF=0.2, b_ACID=0, f_seed=0).steady_state()
-    k = 0.2 * N(result["out.VFA"], 6500)
+    k = 0.2 * N(result["out.VFA"], 4000)
     assert result["out.X_F"] == pytest.approx(3000 / (1 + 3 * k), rel=0.02)
     assert result["out.X_S"] == pytest.approx(result["influent.X_S"], rel=0.01)
 
