@@ -46,15 +46,15 @@ IN_VIEW = "the model's structure, with these data in view"
 
 # The k_XF that a fit finds when this batch is left out.
 LEFT_OUT = {
-    "series 1": 0.305,
-    "series 3": 0.293,
-    "series 4": 0.286,
-    "series 5": 0.294,
-    "single 1.1": 0.287,
-    "single 1.2": 0.29,
-    "single 1.3": 0.281,
-    "single 2.1": 0.278,
-    "single 2.2": 0.28,
+    "series 1": 0.297,
+    "series 3": 0.286,
+    "series 4": 0.279,
+    "series 5": 0.287,
+    "single 1.1": 0.281,
+    "single 1.2": 0.284,
+    "single 1.3": 0.275,
+    "single 2.1": 0.273,
+    "single 2.2": 0.276,
 }
 
 

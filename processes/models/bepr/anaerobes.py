@@ -15,10 +15,11 @@ _OLD = asm2d_ferm.PARAMETERS
 
 PARAMETERS = {
     **{name: p for name, p in _OLD.items() if name.endswith(("_ACET", "_MAC", "_MH2", "_CO2"))},
-    # ADM1 has no temperature law. This theta puts the onset of methane near 10 days at 20 °C, as Lilley has it. Its
-    # pH limits for methanogens would let no sour tank ever make methane, so they are lowered (assumed).
-    **from_adm1("ACET", "acetogens", k_m=13, K_S=100, Y=0.04, pH=(4, 5.5), theta=1.09),
-    **from_adm1("MAC", "acetoclastic methanogens", k_m=8, K_S=150, Y=0.05, pH=(3.5, 5.5), theta=1.09),
+    # Eastman saw no methane in 3 d at 35 °C, and Lilley none in 9 d at 20 °C, but Gupta did in a thin sludge in 9 d at
+    # 30 °C. That chose growth of 0.32/d at 35 °C (ADM1 has 0.52 and 0.4), K_S of the acetoclasts (150), the theta (it
+    # has none), and the methanogens' pH limits (with its own, no sour tank ever makes methane).
+    **from_adm1("ACET", "acetogens", k_m=8, K_S=100, Y=0.04, pH=(4, 5.5), theta=1.09),
+    **from_adm1("MAC", "acetoclastic methanogens", k_m=6.4, K_S=50, Y=0.05, pH=(3.5, 5.5), theta=1.09),
     **from_adm1("MH2", "hydrogenotrophic methanogens", k_m=35, K_S=0.007, Y=0.06, pH=(3.5, 5.5), theta=1.09),
     "mu_ACID": replace(_OLD["mu_ACID"], description="greatest growth rate of acidogens (Ribes et al.)"),
     "b_ACID": Parameter(0.33, "1/d", "decay rate of acidogens (Ribes et al.)", THETA),
