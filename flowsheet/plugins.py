@@ -76,9 +76,14 @@ def _register_all(module: ModuleType) -> None:
     known = [*BLOCKS.added.values(), *MODELS.added.values()]
     for name, value in vars(module).items():
         own_block = isinstance(value, type) and issubclass(value, Block) and value.__module__ == module.__name__
-        own_model = isinstance(value, Model) and value.name not in MODELS.shipped
+        own_model = isinstance(value, Model) and not _is_shipped(value)
         if (own_block or own_model) and not name.startswith("_") and value not in known:
             register(value)
+
+
+def _is_shipped(model: Model) -> bool:
+    """A plug-in may hold a shipped model, to extend it."""
+    return model.name in MODELS.shipped and (model.name in MODELS.first or MODELS[model.name] is model)
 
 
 @cache

@@ -10,7 +10,6 @@ if TYPE_CHECKING:
 MODELS: "Catalogue[Model]" = Catalogue(
     "model",
     {
-        "bepr": "processes.models.bepr:MODEL",
         "asm1": "processes.models.asm1:MODEL",
         "asm2d": "processes.models.asm2d:MODEL",
         "asm2d_ferm": "processes.models.asm2d_ferm:MODEL",
@@ -21,4 +20,5 @@ MODELS: "Catalogue[Model]" = Catalogue(
         "asm2d_s": "processes.models.long_sludge_age:ASM2D_S",
         "asm2d_ferm_s": "processes.models.long_sludge_age:ASM2D_FERM_S",
     },
+    later={"bepr": "processes.models.bepr:MODEL"},
 )

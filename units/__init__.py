@@ -40,4 +40,5 @@ BLOCKS: "Catalogue[type[Block]]" = Catalogue(
         "schedule": "units.control.controllers:Schedule",
         "thickener": "units.separation.separator:Thickener",
     },
+    later={},
 )

@@ -17,6 +17,8 @@ from processes.errors import InputError, did_you_mean
 FORMAT = 1
 MAX_BYTES = 2_000_000
 MAX_EXTENDS = 20
+# How the plants of the first release begin. A later one yields to a user's file of its name, which may be the older.
+FIRST_SHIPPED = ("a2o", "adm1", "bsm", "lilley", "mbr", "pst", "ribes", "sbr", "sorour", "whole_plant")
 
 _PACKAGE = File(__file__).parent.parent
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"  # wheel or checkout
@@ -34,10 +36,11 @@ def find(name: str | os.PathLike[str], folder: File = File(), unless: File | Non
     path = folder / os.path.expanduser(text)
     if os.path.isfile(path) and path.resolve() != unless:
         return path
-    if (stem := text.removeprefix("configs/").removesuffix(".yaml")) in shipped():
+    stem, own = text.removeprefix("configs/").removesuffix(".yaml"), File(f"{path}.yaml")
+    if stem in shipped() and (stem.startswith(FIRST_SHIPPED) or not os.path.isfile(own) or own.resolve() == unless):
         return shipped()[stem]
-    if os.path.isfile(f"{path}.yaml"):
-        return File(f"{path}.yaml")
+    if os.path.isfile(own):
+        return own
     if os.path.isfile(path):
         return path
     nearby = [str(File(text).with_name(file.name)) for file in path.parent.glob("*.y*ml")] if File(text).name else []

@@ -37,3 +37,18 @@ def test_a_saved_result_opens_whole_and_can_be_resumed(name):
     assert not [warning for warning in result.warnings if "saved" in warning]
     resumed = result.plant.simulate(0.02, start=result)
     assert resumed["effluent.COD"].iloc[0] == pytest.approx(stored(name)["effluent.COD"])
+
+
+def test_a_users_plant_file_keeps_a_name_that_was_shipped_later(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("train", "bsm1"):
+        Path(f"{name}.yaml").write_text("extends: a2o\nname: Mine\n")
+    assert [flowsheet.load(name).name == "Mine" for name in ("train", "bsm1")] == [True, False]
+    assert flowsheet.load("train_plain")["model"] == "bepr"
+
+
+def test_a_users_model_keeps_a_name_that_was_shipped_later(monkeypatch):
+    monkeypatch.setattr(flowsheet.MODELS, "added", {})
+    mine = flowsheet.register(flowsheet.MODELS["asm2d"].extend("bepr"))
+    assert flowsheet.MODELS["bepr"] is mine
+    assert list(flowsheet.MODELS).count("bepr") == 1

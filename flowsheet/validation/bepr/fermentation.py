@@ -228,9 +228,10 @@ def _gupta() -> list[Check]:
 
     (cool, change), old = cases("bepr"), cases("asm2d_ferm")
     known = "this sludge gave less acid than the others, and the model has one ceiling for all"
+    late = "methane sets in by 9 d, but it digests more solids too, so the yield falls only later"
     rows = [
         Check("Gupta, 20 °C and 9 d", "yield", sludges.GUPTA_YIELD, cool, 0.25, unit="g/g", known=known, headline=True),
-        Check("Gupta, 30 °C", "change of the yield from 6 to 9 d", 0, change, 0, "at most", "g/g"),
+        Check("Gupta, 30 °C", "change of the yield from 6 to 9 d", 0, change, 0, "at most", "g/g", known=late),
     ]
     rows = [replace(row, fitted=IN_VIEW, evidence="fit") for row in rows]
     return [*rows, *(baseline(OLD, row, score, headline=False) for row, score in zip(rows, old, strict=True))]
