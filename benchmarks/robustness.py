@@ -13,6 +13,7 @@ import numpy as np
 import flowsheet
 
 PLANTS = ("bsm1", "a2o", "pst_fermenter_bepr")
+RICHER = ("COD", "sCOD", "VFA")
 SOLVERS = ("sequential", "simultaneous")
 
 
@@ -67,15 +68,16 @@ def long_run(plant):
 
 
 def revives(result):
-    """Whether a plant with few accumulators keeps many, ten sludge ages after a large inoculum with full stores."""
+    """Whether a plant with few accumulators keeps more if they first thrive, on acids and a long sludge age that are
+    then taken away in steps."""
     if result["aerobic2.X_PAO"] > 20:
         return False
-    tanks = [name for name, kind in result.plant.units.items() if kind == "cstr"]
-    inoculum = {f"{tank}.{X}": C for tank in tanks for X, C in (("X_PAO", 500), ("X_PP", 150), ("X_GLY", 60))}
-    plant = result.plant.with_settings({"influent.pattern": None, "solver.tolerance": 1e-3})
-    days = 10 * result["plant.SRT"]
-    run = plant.simulate(days, start=result.state | inoculum, interval=days / 10)
-    return run["aerobic2.X_PAO"].iloc[-1] > 20 + result["aerobic2.X_PAO"]
+    plant, state = result.plant, None
+    for aid in (1, 0.3, 0.1, 0):
+        richer = {f"influent.measured.{name}": plant[f"influent.measured.{name}"] + 100 * aid for name in RICHER}
+        older = {"clarifier.underflow.was": plant["clarifier.underflow.was"] / (1 + aid * 10 / result["plant.SRT"])}
+        state = plant.with_settings(richer | older).steady_state("simultaneous", start=state)
+    return state["aerobic2.X_PAO"] > 1.01 * result["aerobic2.X_PAO"]
 
 
 def verdicts(seed, plants=PLANTS):
