@@ -1,37 +1,24 @@
-"""What each way of fermenting the primary sludge gains in phosphorus removal, beside chapter 7 of Lilley (1990)."""
+"""What each way of fermenting the primary sludge gains, with the same sewage, wash water, bioreactor and sludge age."""
 
-import flowsheet
 from flowsheet import load
 
-# Each plant, the streams that feed its bioreactor, and the gain that Lilley prints for the nearest of his cases.
-variants = {
-    "none": (load("pst_bepr"), ["pst", "thickener"], ""),
-    "one tank, 3 d": (load("pst_fermenter_bepr"), ["pst", "thickener"], "+14 %"),
-    "one tank, 6 d": (load("pst_fermenter_bepr", {"fermenter.volume": 900}), ["pst", "thickener"], "+17 %"),
-    "three in series, 3 d": (load("pst_series_bepr"), ["pst", "thickener"], ""),
-    "accumulating batch, 3 d": (load("pst_accumulating_bepr"), ["pst", "fermenter"], "+13 %"),
-    "activated primary tank": (load("pst_activated_bepr"), ["pst"], ""),
+LOW, HIGH = 0.7, 1.5  # what a real gain may be, over the computed one; the README derives these
+
+plain, train = (load(name).steady_state() for name in ("train_plain", "train"))
+results = {
+    "none": plain,
+    "one mixed tank, 3 d": train,
+    "one mixed tank, 6 d": load("train", {"fermenter.volume": 900}).steady_state(start=train),
+    "three in series, 3 d": load("train_series").steady_state(start=train),
+    "accumulating batch, 3 d": load("train_accumulating").steady_state(start=plain),
+    "activated primary tank, 3 d": load("train_activated").steady_state(start=plain),
+    "static fermenter, 3 d": load("train_static").steady_state(start=plain),
 }
-SEWAGE = {"cod": "COD", "fermentable": "S_F", "vfa": "VFA", "inert_soluble": "S_I", "inert_particulate": "X_I"}
 
-
-def removals(result, feeds):
-    """P removed by the whole plant, by its bioreactor alone, and by the bioreactor in Lilley's steady-state model."""
-    flow = result["influent.Q"]
-    sewage = {key: sum(result[f"{s}.Q"] * result[f"{s}.{name}"] for s in feeds) / flow for key, name in SEWAGE.items()}
-    lilley = flowsheet.design.bepr(**sewage, sludge_age=result["plant.SRT"])
-    return result["plant.P_removed"], result["waste.Q"] * result["waste.TP"] / flow, lilley.p_removed
-
-
-results = flowsheet.compare({name: plant for name, (plant, *_) in variants.items()}).results
-removed = {name: removals(results[name], feeds) for name, (_, feeds, _) in variants.items()}
-
-print(
-    "| Fermenter | VFA supplied [g COD/m3] | Effluent TP [g/m3] | Gain: plant | Bioreactor | Lilley's model | Thesis |"
-)
-print("|---|--:|--:|--:|--:|--:|--:|")
-for name, (*_, thesis) in variants.items():
-    pairs = zip(removed[name], removed["none"], strict=True)
-    gains = ["" if name == "none" else f"{100 * (P / base - 1):+.0f} %" for P, base in pairs]
-    cells = [name, f"{results[name]['plant.VFA_supplied']:.0f}", f"{results[name]['effluent.TP']:.2f}", *gains, thesis]
+print("| Fermenter | VFA supplied [g COD/m3] | Effluent TP [g/m3] | Gain [g P/m3] | May be |")
+print("|---|--:|--:|--:|--:|")
+for name, result in results.items():
+    gain = result["plant.P_removed"] - plain["plant.P_removed"]
+    cells = [name, f"{result['plant.VFA_supplied']:.1f}", f"{result['effluent.TP']:.2f}"]
+    cells += ["" if result is plain else f"{gain:.2f}", f"{LOW * gain:.1f} to {HIGH * gain:.1f}" if gain > 0.1 else ""]
     print("|", " | ".join(cells), "|")

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 import flowsheet
 from flowsheet import plots
 
-train, bare = (flowsheet.load(name).steady_state() for name in ("pst_fermenter_bepr", "pst_bepr"))
+train, bare = (flowsheet.load(name).steady_state() for name in ("train", "train_plain"))
 plots.diagram(train).figure.savefig("train.png", dpi=150)
 
 figure, ax = plt.subplots(figsize=(10.2, 3.5), layout="constrained")
@@ -15,7 +15,7 @@ results = {
 }
 plots.profile(results, "PO4", ax)
 figure.get_layout_engine().set(h_pad=0.1, w_pad=0.1)
-ax.set(ylabel="Phosphate [g P/m3]", ylim=(0, 16), yticks=range(0, 17, 4))
+ax.set(ylabel="Phosphate [g P/m3]", ylim=(0, 20), yticks=range(0, 21, 5))
 ax.legend(loc="upper right", frameon=False, fontsize=9)
 ax.set_title("Fermented primary sludge drives more phosphate release, and more uptake", loc="left", weight="bold")
 for line in ax.lines:

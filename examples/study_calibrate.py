@@ -6,9 +6,9 @@ import flowsheet
 
 plant = flowsheet.Plant(
     name="One mixed fermenter",
-    model="asm2d",
+    model="bepr",
     units={
-        "sludge": {"type": "influent", "flow": 1, "composition": {"X_S": 50_000, "S_A": 2500, "S_ALK": 100}},
+        "sludge": {"type": "influent", "flow": 1, "composition": {"X_S": 50_000, "S_A": 2500}, "ph": 6},
         "fermenter": {"type": "fermenter", "volume": 3, "kinetics": "first_order"},  # at 1 m3/d, the volume is in days
         "product": {"type": "outlet"},
     },

@@ -3,11 +3,11 @@
 import flowsheet
 
 best = flowsheet.optimise(
-    "pst_fermenter_bepr",
+    "train",
     vary={"fermenter.volume": (100, 1000), "pst.draws.wash": (50, 1500)},
     minimise="fermenter.volume",
-    limits="effluent.PO4 <= 1.3",
-    scenarios={"winter": {"temperature": 13}, "summer": {"temperature": 20}},
+    limits="effluent.PO4 <= 1",
+    scenarios={"winter": {"temperature": 15}, "summer": {"temperature": 22}},
     starts=1,
     out="optimum",  # with optimised.yaml, the plant that was found
 )

@@ -3,7 +3,7 @@
 import flowsheet
 
 ranks = flowsheet.sensitivity(
-    "pst_fermenter_bepr",
+    "train",
     vary=["fermenter.*", "thickener.*", "pst.draws.wash", "pst.underflow.sludge"],
     get=["plant.VFA_supplied", "effluent.PO4"],
     out="sensitivity",

@@ -3,8 +3,8 @@
 import flowsheet
 
 table = flowsheet.sweep(
-    "pst_fermenter_bepr",
-    vary={"fermenter.volume": "100:900:9", "temperature": [13, 20]},
+    "train",
+    vary={"fermenter.volume": "150:900:6", "temperature": [15, 22]},
     get=["effluent.PO4", "plant.VFA_supplied"],
     out="sweep",  # the table, the plot and a report
 )

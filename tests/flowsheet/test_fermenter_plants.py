@@ -104,5 +104,5 @@ def test_the_stored_parameters_are_what_the_fit_finds(without):
 def test_the_readme_holds_the_computed_comparison(capsys):
     runpy.run_path(str(ROOT / "examples" / "fermenter_gain.py"))
     table = capsys.readouterr().out
-    assert table.count("\n") == 8
+    assert table.count("\n") == 9
     assert table in (ROOT / "README.md").read_text("utf-8")
