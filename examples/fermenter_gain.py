@@ -12,7 +12,7 @@ results = {
     "three in series, 3 d": load("train_series").steady_state(start=train),
     "accumulating batch, 3 d": load("train_accumulating").steady_state(start=plain),
     "activated primary tank, 3 d": load("train_activated").steady_state(start=plain),
-    "static fermenter, 3 d": load("train_static").steady_state(start=plain),
+    "static fermenter, 4 d": load("train_static").steady_state(start=plain),
 }
 
 print("| Fermenter | VFA supplied [g COD/m3] | Effluent TP [g/m3] | Gain [g P/m3] | May be |")
@@ -20,5 +20,8 @@ print("|---|--:|--:|--:|--:|")
 for name, result in results.items():
     gain = result["plant.P_removed"] - plain["plant.P_removed"]
     cells = [name, f"{result['plant.VFA_supplied']:.1f}", f"{result['effluent.TP']:.2f}"]
-    cells += ["" if result is plain else f"{gain:.2f}", f"{LOW * gain:.1f} to {HIGH * gain:.1f}" if gain > 0.1 else ""]
+    cells += [
+        "" if result is plain else f"{gain:.2f}",
+        f"{LOW * gain:.1f} to {HIGH * gain:.1f}" if result is not plain else "",
+    ]
     print("|", " | ".join(cells), "|")
