@@ -11,19 +11,19 @@ from processes.maths import Real, Vector, maximum
 from units.block import MAIN
 from units.fields import Factor, Volume
 from units.hooks import Caution, Cell
-from units.reactors.aeration import Aerated, Transfer
+from units.reactors.aeration import Diffused, Supply, Transfer, uptake_reports
 from units.reactors.cstr import Cstr
 from units.reactors.tank import Tank
 from units.stream import Feed, Stream
 
 
-class PlugFlow(Aerated):
+class PlugFlow(Diffused):
     """Plug flow, as equal activated sludge tanks in series."""
 
     volume: Volume = Field(description="Liquid volume of the whole.")
     tanks: int = Field(5, ge=1, le=200, description="How many tanks stand for it; more mix less.")
     taper: tuple[Factor, ...] | None = Field(
-        None, description="For each tank, its multiple of kla or of do_setpoint; 0 leaves it unaerated."
+        None, description="For each tank, its multiple of kla or do_setpoint, or its part of the air; 0 is unaerated."
     )
 
     activated_sludge: ClassVar[bool] = True
@@ -32,6 +32,8 @@ class PlugFlow(Aerated):
     def _a_factor_each(self) -> Self:
         if self.taper is not None and len(self.taper) != self.tanks:
             raise ValueError(f"`taper` needs one factor for each of the {self.tanks} tanks. Change it, or `tanks`")
+        if self.air and self.taper is not None and not any(self.taper):
+            raise ValueError("`taper` gives the air to no tank. Raise one of its factors, or remove `air`")
         return self
 
     def _tank(self, share: Real = 1.0) -> Cstr:
@@ -49,7 +51,18 @@ class PlugFlow(Aerated):
             yield self._tank(share), C, feed
             feed = Feed(feed.Q, C, model)
 
+    def _unaerated(self, state: Vector, feed: Feed, model: Kinetics) -> list[tuple[Vector, Vector]]:
+        """Each tank's C, and its dC/dt by flow and reaction."""
+        return [(C, Tank.derivatives(tank, C, inflow, model)) for tank, C, inflow in self._series(state, feed, model)]
+
+    def _supply(self, cells: list[tuple[Vector, Vector]], model: Kinetics) -> Supply:
+        """With diffusers the tanks share one blower, so none can be aerated by itself."""
+        return self.supply(cells, self.taper or [1.0] * self.tanks, model)
+
     def _transfers(self, state: Vector, feed: Feed, model: Kinetics) -> list[tuple[Real, Transfer]]:
+        if self.diffusers is not None:
+            supply = self._supply(self._unaerated(state, feed, model), model)
+            return [(self.volume / self.tanks, transfer) for transfer in supply.transfers]
         return [
             (tank.volume, tank.transfer(C, Tank.derivatives(tank, C, inflow, model), model))
             for tank, C, inflow in self._series(state, feed, model)
@@ -65,6 +78,10 @@ class PlugFlow(Aerated):
         return {MAIN: Stream(feed.Q, state[-len(model.names) :])}
 
     def derivatives(self, state: Vector, feed: Feed, model: Kinetics) -> Vector:
+        if self.diffusers is not None:
+            cells = self._unaerated(state, feed, model)
+            aerated = zip(cells, self._supply(cells, model).transfers, strict=True)
+            return np.concatenate([change + model.vector(transfer.gained) for (_, change), transfer in aerated])
         series = self._series(state, feed, model)
         return np.concatenate([tank.derivatives(C, inflow, model) for tank, C, inflow in series])
 
@@ -74,18 +91,31 @@ class PlugFlow(Aerated):
 
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         each = [tank.exchange(C, inflow, model) for tank, C, inflow in self._series(state, feed, model)]
+        if self.diffusers is not None:
+            for rates, (V, transfer) in zip(each, self._transfers(state, feed, model), strict=True):
+                rates.update({name: V * rate for name, rate in transfer.gained.items()})
         return {name: sum(rates[name] for rates in each) for name in each[0]}
 
     def reports(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         transfers = self._transfers(state, feed, model)
-        return (
+        conversions = [(1.0, model.conversion(C)) for C in state.reshape(self.tanks, -1)]
+        reports = (
             {"HRT [d]": self.volume / maximum(feed.Q, 1e-9)}
             | self.aeration_reports(transfers, model)
             | {f"tank{i}.kla [1/d]": transfer.kla for i, (_, transfer) in enumerate(transfers, 1)}
+            | uptake_reports(conversions, model)
         )
+        for i, cell in enumerate(conversions, 1):
+            reports |= {f"tank{i}.{label}": value for label, value in uptake_reports([cell], model).items()}
+        if self.diffusers is not None:
+            supply = self._supply(self._unaerated(state, feed, model), model)
+            reports |= self.air_reports(sum(supply.air), supply.transfers)
+            reports |= {f"tank{i}.air [m3/d]": air for i, air in enumerate(supply.air, 1)}
+        return reports
 
     def cautions(self, state: Vector, feed: Feed, model: Kinetics) -> list[Caution]:
-        return self.aeration_cautions(self._transfers(state, feed, model)[-1][1])
+        limits = [] if self.diffusers is None else self._supply(self._unaerated(state, feed, model), model).cautions
+        return [*self.aeration_cautions(self._transfers(state, feed, model)[-1][1]), *limits]
 
     def doubts(self) -> dict[str, str]:
         return self._tank().doubts()

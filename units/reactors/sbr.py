@@ -9,13 +9,13 @@ from processes.maths import Real, Vector
 from units.block import MAIN
 from units.fields import Fraction
 from units.hooks import Caution
-from units.reactors.aeration import Aerated, Transfer
+from units.reactors.aeration import Diffused, Supply, Transfer, uptake_reports
 from units.reactors.schedule import Phase
 from units.reactors.vessels import Vessel, Vessels
 from units.stream import Feed
 
 
-class Sbr(Aerated, Vessels):
+class Sbr(Diffused, Vessels):
     """Sequencing batch reactor. The main outlet is what it decants, and the port `waste` what it wastes."""
 
     phases: dict[str, Phase] = Field(max_length=50, description="The phases of the cycle by name, in their order.")
@@ -31,10 +31,10 @@ class Sbr(Aerated, Vessels):
             if not any(getattr(phase, action) for phase in self.schedule()):
                 raise ValueError(f"no phase has `{action}`. Give one `{action}: {example}`")
         aerated = any(phase.aerated for phase in self.schedule())
-        if aerated and not {"kla", "do_setpoint"} & self.model_fields_set:
-            raise ValueError("a phase is aerated, so give kla or do_setpoint")
-        if not aerated and (self.kla or self.do_setpoint is not None):
-            raise ValueError("the air is never on. Give a phase `aerated: true`, or remove kla and do_setpoint")
+        if aerated and not {"kla", "do_setpoint", "air"} & self.model_fields_set:
+            raise ValueError("a phase is aerated, so give kla or do_setpoint, or air")
+        if not aerated and (self.kla or self.air or self.do_setpoint is not None):
+            raise ValueError("the air is never on. Give a phase `aerated: true`, or remove kla, air and do_setpoint")
         return self
 
     def schedule(self) -> list[Phase]:
@@ -47,12 +47,26 @@ class Sbr(Aerated, Vessels):
         kla, saturation, gained = self.transfer(vessel.C, self.change(vessel, model), model)
         return Transfer(vessel.aerated * kla, saturation, {name: vessel.aerated * g for name, g in gained.items()})
 
+    def _supply(self, vessel: Vessel, model: Kinetics) -> Supply:
+        """Each vessel has a blower. The SOTE falls with the level as the volume does, so air keeps its KLa."""
+        transfers, air, cautions = self.supply([(vessel.C, self.change(vessel, model))], [1.0], model)
+        limits = [caution._replace(when=vessel.aerated * caution.when) for caution in cautions]
+        return Supply(transfers, [vessel.aerated * each for each in air], limits)
+
     def gained(self, vessel: Vessel, model: Kinetics) -> dict[str, Real]:
         return self._aeration(vessel, model).gained
 
     def reports(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
-        transfers = [(self.volume * v.held, self._aeration(v, model)) for v in self.each(state, feed, model)]
-        return super().reports(state, feed, model) | self.aeration_reports(transfers, model)
+        vessels = list(self.each(state, feed, model))
+        transfers = [(self.volume * v.held, self._aeration(v, model)) for v in vessels]
+        aeration = self.aeration_reports(transfers, model)
+        if self.diffusers is not None:
+            air = sum(sum(self._supply(v, model).air) for v in vessels)
+            aeration |= self.air_reports(air, [transfer for _, transfer in transfers])
+        uptake = uptake_reports([(v.held, self.reactions().conversion(v.C, model)) for v in vessels], model)
+        return super().reports(state, feed, model) | aeration | uptake
 
     def vessel_cautions(self, vessel: Vessel, model: Kinetics) -> list[Caution]:
-        return [*super().vessel_cautions(vessel, model), *self.aeration_cautions(self._aeration(vessel, model))]
+        limits = [] if self.diffusers is None else self._supply(vessel, model).cautions
+        aeration = self.aeration_cautions(self._aeration(vessel, model))
+        return [*super().vessel_cautions(vessel, model), *aeration, *limits]
