@@ -141,7 +141,7 @@ class Diffused(Aerated):
     def _saturation(self, T: Real) -> Real:
         if self.diffusers is None or self.do_saturation is not None:
             return super()._saturation(T)
-        return self.diffusers.saturation(tau=solubility(T) / solubility(20.0))
+        return self.diffusers.saturation(T)
 
     def supply(self, cells: Sequence[tuple[Vector, Vector]], taper: Sequence[Real], model: Kinetics) -> Supply:
         """For equal cells that share the volume and the diffusers, each with its C and its dC/dt without aeration."""

@@ -26,6 +26,12 @@ Efficiency = Annotated[float, Field(gt=0, le=1), In("-")]
 Loss = Annotated[float, Field(ge=0, le=40), In("kPa")]
 
 
+def clean_saturation(T: Real) -> Real:
+    """C_s in g/m3 at 1 atm, as design tables have it (Benson and Krause 1984; remembered)."""
+    K = T + 273.15
+    return exp(-139.34411 + 1.575701e5 / K - 6.642308e7 / K**2 + 1.2438e10 / K**3 - 8.621949e11 / K**4)
+
+
 class Diffusers(Settings):
     """Diffused air. The defaults are for fine pores."""
 
@@ -75,8 +81,9 @@ class Diffusers(Settings):
         """C*20: at depth, in clean water at 20 °C and 1 atm."""
         return CLEAN_SATURATION * (1 + self.effective_depth * self.depth / 10.33)
 
-    def saturation(self, tau: Real) -> Real:
-        """C* in the field, where tau is the solubility over that at 20 °C."""
+    def saturation(self, T: Real) -> Real:
+        """C*: at depth, in the field."""
+        tau = clean_saturation(T) / clean_saturation(20.0)
         return self.beta * tau * self.omega * self.standard_saturation
 
     def air_for(self, kla: Real, volume: Real, T: Real) -> Real:

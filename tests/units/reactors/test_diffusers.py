@@ -41,7 +41,7 @@ def oxygen(air, flow=200_000):
 
 
 def pi(low=0):
-    settings = dict(measure="tank.S_O", setpoint=2, vary="tank.air", gain=2000, integral_time=0.01)
+    settings = {"measure": "tank.S_O", "setpoint": 2, "vary": "tank.air", "gain": 2000, "integral_time": 0.01}
     return dict(type="pi", between=[low, 50_000], **settings)
 
 
@@ -113,10 +113,10 @@ def test_a_controller_that_wants_less_than_mixing():
 
 
 def test_a_lane_shares_its_air_and_its_blower():
-    lane = dict(type="plug_flow", tanks=3, taper=[0, 3, 1])
+    lane = {"type": "plug_flow", "tanks": 3, "taper": [0, 3, 1]}
     result = plant(air=20_000, **lane).steady_state()
     assert [result[f"tank.tank{i}.air"] for i in (1, 2, 3)] == approx([0, 15_000, 5000])
-    assert max(result.balances().values()) < 1e-6
+    assert max(result.balances.values()) < 1e-6
     short = plant(air=20_000, diffusers={"capacity": 4000}, **lane).steady_state()
     assert short["tank.air"] == approx(4000) and short["tank.tank3.air"] > MIXING / 3
     held = plant(**lane | {"taper": [0, 1, 1]}, do_setpoint=2, diffusers={}).steady_state()
