@@ -28,8 +28,9 @@ def check_block(settings: Mapping[str, Any], model: str = "asm2d", feed: Mapping
     `settings` describe the unit as a plant file would, with its `type`. It gets 1000 m3/d of mixed liquor, unless
     `feed` has other settings for that influent.
     """
-    unit = units.build("unit", Document({"units": {"unit": dict(settings)}}), _model(model))
     described: dict[str, Any] = {"unit": dict(settings)}
+    document = Document({"model": model, "units": described}).anchored(Path())
+    unit = units.build("unit", document, model_of(document))
     connections = [f"{unit.stream(port)} -> to_{port}" for port in unit.ports]
     described |= {f"to_{port}": {"type": "outlet", "model": unit.model.name} for port in unit.ports}
     if unit.block.has_inlet:
@@ -68,7 +69,7 @@ def check_model(model: str | os.PathLike[str] | Model) -> None:
         r, gases = kinetics.conversion(C), kinetics.gases(C)
         _require(np.isfinite(r).all(), f"a rate is not defined without {component.name}")
         _require(component.signed or r[i] >= -1e-9, f"{component.name} is used up even when there is none")
-        for quantity in CONSERVED:
+        for quantity in (*CONSERVED, *definition.elements):
             terms = [
                 *kinetics.content(quantity) * r,
                 *(g.content(quantity, kinetics.p) * gases[g.name] for g in definition.gases),

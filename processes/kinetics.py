@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 from processes.errors import InputError, did_you_mean
-from processes.maths import Real, Vector, array, stack, unstack
+from processes.maths import Real, Vector, array, positive, stack, unstack
 from processes.model import Component, Model, Names
 
 TEMPERATURE = Component("T", "°C", "temperature", signed=True, scale=1.0)
@@ -93,6 +93,18 @@ class Kinetics:
         gases = self.definition.gases
         made = unstack(self._made(C)[len(self.definition.components) :, :])
         return {gas.name: rate for gas, rate in zip(gases, made, strict=True)}
+
+    def dosed(self, C: Vector, added: Vector) -> Vector:
+        """A water just after a dose, which `added` part of C, and after what that sets off at once."""
+        if not (on_dosing := self.definition.on_dosing):
+            return C
+        c, new = (Names(**dict(zip(self.names, positive(values), strict=True))) for values in (C, added))
+        for name, process in on_dosing(c, new, self.p).items():
+            column = self.definition.column(name, process.stoichiometry, self.p)
+            C = C + self.vector(
+                {k.name: nu * process.rate for k, nu in zip(self.definition.components, column, strict=False)}
+            )
+        return C
 
     def stripping(self, C: Vector) -> dict[str, Real]:
         """What aeration removes, per m3 and unit of KLa."""

@@ -38,6 +38,8 @@ class Component:
     signed: bool = False  # the model lets it fall below zero
     expected: str = "always"  # where its washout deserves a warning: always, aerated, fermenting or never
     VSS: Content | None = None  # by default, all the TSS of organic matter
+    elements: Mapping[str, Content] = field(default_factory=dict, hash=False)  # g of others that are conserved, as Mg
+    typical: float | None = None  # its concentration in a feed that does not tell
 
     @property
     def organic(self) -> bool:
@@ -51,7 +53,7 @@ class Component:
     def stated(self, quantity: str) -> Content:
         if quantity == "VSS" and self.VSS is None:
             return self.TSS if self.organic else 0.0
-        return getattr(self, quantity)
+        return self.elements.get(quantity, getattr(self, quantity, 0.0))
 
     def content(self, quantity: str, p: Any) -> Real:
         amount = self.stated(quantity)
@@ -126,7 +128,11 @@ class Model:
     completed: Formulas | None = None  # (a feed by component, p) -> the same, with what sewage holds beyond those
     covers: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the ranges that its data cover
     former_sets: tuple[str, ...] = ()  # of the models that it replaces: a plant may name them, to no effect
+    on_dosing: Callable[[Any, Any, Any], dict[str, Process]] | None = None  # (c, added, p) -> each with its extent
+    totals: Mapping[str, str] = field(default_factory=dict)  # report -> the process that each unit adds up, in kg/d
     parts: Mapping[str, "Part"] = field(default_factory=dict)  # optional, and added in this order
+    active: tuple[str, ...] = ()  # those that it has
+    base: "Model | None" = None  # the model without them, if they are all that was added to it
 
     def __post_init__(self) -> None:
         for name, changes in self.sets.items():
@@ -167,6 +173,7 @@ class Model:
             components=tuple(merged.values()),
             parameters={k: v for k, v in {**self.parameters, **(parameters or {})}.items() if k not in dropped},
             processes=extended,
+            base=None,
             **fields,
         )
 
@@ -177,10 +184,15 @@ class Model:
             if name not in self.parts:
                 raise InputError(f"{self.name} has no optional part '{name}'. {did_you_mean(name, self.parts)}")
             wanted += [needed for needed in self.parts[name].needs if needed not in wanted]
-        model = self
-        for name in (name for name in self.parts if name in wanted):
+        model = self.base or self
+        for name in [name for name in model.parts if name in {*wanted, *self.active} - set(model.active)]:
             model = _with_part(model, name)
         return model
+
+    @property
+    def elements(self) -> list[str]:
+        """Those that it conserves beside COD, N, P and C."""
+        return list(dict.fromkeys(element for component in self.components for element in component.elements))
 
     @cached_property
     def defaults(self) -> dict[str, float]:
@@ -217,7 +229,7 @@ class Model:
         for process, column in zip(self.process_names, matrix.T, strict=True):
             if not np.isfinite(column).all():
                 raise InputError(f"process '{process}' of {self.name} divides by zero. Check its yields.")
-        for quantity in CONSERVED:
+        for quantity in (*CONSERVED, *self.elements):
             terms = matrix.T * [s.content(quantity, p) for s in species]
             for process, row in zip(self.process_names, terms, strict=True):
                 taken, made = -row[row < 0].sum(), row[row > 0].sum()
@@ -279,6 +291,5 @@ class Model:
 
 @cache
 def _with_part(model: Model, name: str) -> Model:
-    if name in model.name.split("+")[1:]:
-        return model
-    return model.parts[name].add(model, f"{model.name}+{name}")
+    whole = model.parts[name].add(model, f"{model.name}+{name}")
+    return replace(whole, base=model.base or model, active=(*model.active, name))

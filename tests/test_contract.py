@@ -25,7 +25,12 @@ def test_block(name):
         flowsheet.check_block(case, model, feed)
 
 
-@pytest.mark.parametrize("model", flowsheet.MODELS.shipped)
+PARTS = flowsheet.MODELS["bepr"].parts
+
+
+@pytest.mark.parametrize(
+    "model", [*flowsheet.MODELS.shipped, *(f"bepr+{part}" for part in PARTS), "+".join(["bepr", *PARTS])]
+)
 def test_model(model):
     flowsheet.check_model(model)
 

@@ -40,5 +40,8 @@ BLOCKS: "Catalogue[type[Block]]" = Catalogue(
         "schedule": "units.control.controllers:Schedule",
         "thickener": "units.separation.separator:Thickener",
     },
-    later={},
+    later={
+        "filter": "units.separation.filter:Filter",
+        "recovery_reactor": "units.sludge.recovery:RecoveryReactor",
+    },
 )

@@ -38,6 +38,10 @@ class Accounting(Settings):
         """What the block holds, for balances and the sludge age. A cell with a name gets addresses of its own."""
         return {}
 
+    def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
+        """The cells in which the model's processes run."""
+        return list(self.contents(state, feed, model).values()) if self.biological else []
+
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         """What enters per day (or leaves, if negative) other than by streams: components, gases, or `water`."""
         return {}
@@ -103,6 +107,11 @@ class Control(Settings):
 
 class Checking(Settings):
     """What is settled before a run."""
+
+    @classmethod
+    def model_parts(cls, settings: Mapping[str, Any]) -> tuple[str, ...]:
+        """The optional parts of a model that a unit with these settings, as yet unchecked, switches on."""
+        return ()
 
     def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
         """The block, checked against its model and with its files read. It may raise `InputError(..., field=...)`."""

@@ -14,6 +14,7 @@ from processes import MODELS
 from processes.errors import InputError, did_you_mean
 from processes.expressions import Expression, parse
 from processes.model import CONSERVED, Component, Model, Names, Parameter, Process
+from units import BLOCKS
 from units.fields import Factor, Settings
 
 Formula = float | str
@@ -69,7 +70,16 @@ def model_named(name: str | list[str]) -> Model:
 
 
 def model_of(document: Document) -> Model:
-    """The plant's model: one known by name, or the one described in its place."""
+    """The plant's model, with the optional parts that its units need."""
+    model = _stated(document)
+    units = document.data.get("units") if model.parts else None
+    typed = [data for data in (units or {}).values() if isinstance(data, dict) and str(data.get("type")) in BLOCKS]
+    needed = {part for data in typed for part in BLOCKS[data["type"]].model_parts(data)} & model.parts.keys()
+    return model.with_parts(needed)
+
+
+def _stated(document: Document) -> Model:
+    """One known by name, or the one described in its place."""
     data = document.data["model"]
     try:
         if isinstance(data, (str, list)):

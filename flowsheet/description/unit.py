@@ -110,12 +110,14 @@ def build(name: str, document: Document, plant_model: Model) -> Unit:
     block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
     try:
         model, inlet_model = (
-            plant_model if m in (None, plant_model.name) else model_named(str(m))
+            plant_model
+            if m in (None, plant_model.name, (plant_model.base or plant_model).name)
+            else model_named(str(m))
             for m in (block.model, block.inlet_model())
         )
         model.check_parameters(block.parameters)
         overrides = model.changes(block.parameter_set) if block.parameter_set else {}
-        contents = {getattr(c, quantity) for c in model.components for quantity in (*CONSERVED, "TSS")}
+        contents = {getattr(c, quantity) for c in model.components for quantity in (*CONSERVED, "TSS", "VSS")}
         for shared in contents & {*block.parameters, *overrides}:
             remedy = "Streams carry it from unit to unit, so set it for the whole plant."
             raise InputError(f"{shared} is a content of a component. {remedy}", field=f"parameters.{shared}")

@@ -18,7 +18,8 @@ class Audit:
         present = [
             q for q in ("COD", "N", "P", "C") if all(any(getattr(s, q) for s in n.species.values()) for n in nodes)
         ]
-        self.quantities = ["water", *present]
+        self.elements = list(dict.fromkeys(element for node in nodes for element in node.unit.model.elements))
+        self.quantities = ["water", *present, *self.elements]
 
     def _carried(self, quantity: str, amount: Real, C: np.ndarray, node: Node, gross: bool = False) -> Real:
         if quantity == "water":
@@ -39,7 +40,7 @@ class Audit:
         net, gross = [], []
         for quantity in self.quantities:
             gained = [rate for node in network.nodes.values() for rate in self._exchanged(quantity, node)]
-            entered = [0.0]
+            entered = [0.0, *gained] if quantity in self.elements else [0.0]  # a metal may come by dosing alone
             for name, link in layout.links.items():
                 stream, source = network.stream(name), network.nodes[link.source]
                 sign = (link.source in layout.sources) - (link.target in layout.sinks)

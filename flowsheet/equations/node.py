@@ -226,7 +226,7 @@ class Node:
 
     @cached_property
     def reports(self) -> dict[str, Value]:
-        labelled = self.record(lambda block, *args: block.reports(*args))
+        labelled = self.record(lambda block, *args: _totals(block, *args) | block.reports(*args))
         parts = {label: label.removesuffix("]").partition(" [") for label in labelled}
         return {name: Value(labelled[label], unit or "-") for label, (name, _, unit) in parts.items()}
 
@@ -288,6 +288,13 @@ class Node:
     def species(self) -> dict[str, Component]:
         models = (self.unit.inlet_model, self.unit.model)
         return {component.name: component for model in models for component in (*model.components, *model.gases)}
+
+
+def _totals(block: Block, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
+    """How much of some processes runs in the block, for a model that asks."""
+    totals = model.definition.totals
+    cells = [(V, model.rates(C)) for V, C in block.reacting(state, feed, model)] if totals else []
+    return {f"{name} [kg/d]": sum(V * rates[of] for V, rates in cells) / 1000 for name, of in totals.items() if cells}
 
 
 def _flatten(values: Mapping[Any, Any]) -> list[Real]:

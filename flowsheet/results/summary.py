@@ -33,6 +33,8 @@ def summarise(result: Solution) -> Summary:
     quality = [address for name in streams for measure in QUALITY if (address := f"{name}.{measure}") in listed]
     figures = {f"plant.{name}": label for name, label in FIGURES.items()}
     figures |= {f"{name}.blanket": f"Sludge blanket in {name}" for name in plant.units}
+    minerals = {f"{name}.struvite": f"Struvite formed in {name}" for name in plant.units}
+    figures |= minerals | {f"{name}.recovered": f"Product of {name}" for name in plant.units}
     figures = {address: label for address, label in figures.items() if address in listed}
     figures |= {target.vary: f"{target.vary}, to hold {target.hold}" for target in plant.spec.targets.values()}
     values = result.typical([*quality, *figures])
@@ -42,6 +44,7 @@ def summarise(result: Solution) -> Summary:
     idle = [
         address for address in ("plant.methane", "plant.oxygen", "plant.sludge") if abs(values.get(address, 1)) < 1e-6
     ]
+    idle += [address for address in minerals if values.get(address, 1) < 0.01]
     return Summary(streams, measures, {a: label for a, label in figures.items() if a not in idle}, values)
 
 

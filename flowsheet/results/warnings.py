@@ -6,7 +6,7 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
-from flowsheet.results import fermentation, settlers
+from flowsheet.results import fermentation, settlers, sludge_line
 from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
 from processes.maths import Real
@@ -29,7 +29,8 @@ def about_plant(plant: Description) -> Iterator[str]:
 
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
-    checks = (_blocks, settlers.overloads, _organisms, fermentation.warnings, _negatives, _sludge_age, _balances)
+    of_units = (_blocks, settlers.overloads, _organisms, fermentation.warnings, sludge_line.warnings)
+    checks = (*of_units, _negatives, _sludge_age, _balances)
     return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
 

@@ -52,6 +52,9 @@ class Storage(Block):
         dilution = (feed.Q - bypass) / maximum(state[-1], 1e-3 * self.volume)
         return np.append((feed.C - state[:-1]) * dilution, feed.Q - bypass - out)
 
+    def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
+        return []
+
     def contents(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
         return {"contents": Cell(state[-1], state[:-1])}
 

@@ -59,6 +59,9 @@ class PrimaryClarifier(Block):
     def derivatives(self, state: Vector, feed: Feed, model: Kinetics) -> Vector:
         return np.append((feed.C - state[:-1]) * (feed.Q / self.volume), (feed.Q - state[-1]) / self.smoothing)
 
+    def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
+        return []
+
     def contents(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
         return {"": Cell(self.volume, state[:-1])}
 

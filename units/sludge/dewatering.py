@@ -7,7 +7,7 @@ from pydantic import Field
 
 from processes.errors import InputError
 from processes.kinetics import Kinetics
-from processes.maths import Vector
+from processes.maths import Real, Vector
 from units.fields import Fraction, In
 from units.hooks import ReadTable
 from units.separation.separator import Separator
@@ -31,11 +31,22 @@ class Dewatering(Separator):
             raise InputError(f"{model.name} has no metal phosphate. Remove this setting.", field="precipitated")
         return self
 
+    def _bound(self, feed: Feed, model: Kinetics) -> Real:
+        """The metal phosphate that `precipitated` makes, per m3."""
+        return self.precipitated * feed["S_PO4"] / model.content("P")[model.index("X_MeP")]
+
     def outflows(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Stream]:
         if self.precipitated is not None:
             P = self.precipitated * feed["S_PO4"]
-            change = {"S_PO4": -P, "X_MeP": P / model.content("P")[model.index("X_MeP")]}
+            change = {"S_PO4": -P, "X_MeP": self._bound(feed, model)}
             feed = replace(
                 feed, C=feed.C + model.vector(change | ({"S_Z": -CATIONS * P} if "S_Z" in model.names else {}))
             )
         return super().outflows(state, feed, model)
+
+    def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
+        """In a model that counts its iron, the sludge's own minerals enter here as that."""
+        if self.precipitated is None or "Fe" not in model.definition.elements:
+            return {}
+        free, full = (model.content("Fe")[model.index(name)] for name in ("X_MeOH", "X_MeP"))
+        return {"X_MeOH": feed.Q * self._bound(feed, model) * full / free}

@@ -47,7 +47,7 @@ class Digester(Tank):
 
     def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
         if not {gas.name for gas in model.definition.gases} >= set(GASES):
-            remedy = "Use asm2d_ferm; or, with asm1, set `model: adm1` here, between an asm_to_adm and an adm_to_asm."
+            remedy = "Use bepr; or, with asm1, set `model: adm1` here, between an asm_to_adm and an adm_to_asm."
             raise InputError(f"{model.name} makes no biogas. {remedy}", field="model")
         return self
 
@@ -110,6 +110,9 @@ class Digester(Tank):
         COD, C = (sum(held[g.name] * g.content(of, model.p) for g in model.definition.gases) for of in ("COD", "C"))
         return {"": Cell(self.volume, state[:-3] + model.vector({_dissolved(model)["H2"]: COD, "S_IC": C}))}
 
+    def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
+        return [Cell(self.volume, state[:-3])]
+
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         return dict(zip(GASES, -state[-3:] * self._gas_flow(state), strict=True))
 
@@ -132,7 +135,7 @@ class Digester(Tank):
     def cautions(self, state: Vector, feed: Feed, model: Kinetics) -> list[Caution]:
         pH, T = model.measure("pH", state[:-3]), self.temperature
         found = [Caution(pH < 6.5, "it is sour, at pH {value:.2f}. Feed it less, or give it more volume.", pH)]
-        if not self.parameters:
+        if not (self.parameters or model.definition.covers):
             text = "the rates of its methanogens hold at 35 °C. Give it `parameters` that suit {value:g} °C."
             found.append(Caution(abs(T - 35) > 5, text, T))
         return found

@@ -134,6 +134,9 @@ class Influent(Block, TableFormat):
             split = self._fractionation(sample, model)
             assumed |= split.assumed if split else set()
             yield from _chemistry_notes(sample, bool(split and split.shared), model)
+            if usual := [c for c in model.components if c.typical is not None and c.name not in sample]:
+                values = ", ".join(f"{c.role} {c.typical:g} {c.unit}" for c in usual)
+                yield f"Assumed: {values}. They vary widely from water to water, so give yours under `measured`."
             if lacking := _lacking(sample, split, model) if self.file or self.measured else []:
                 yield f"Nothing gives {', '.join(lacking)}, so that is zero. Add it under `composition` or `measured`."
         if self.fractions:
@@ -167,7 +170,7 @@ class Influent(Block, TableFormat):
 
     def _stated(self, model: Kinetics) -> Sample:
         own = {"Q": self.flow, "T": self.temperature, "pH": self.ph, "alkalinity": self.alkalinity}
-        stated = _unaliased(self.composition, model) | (self.measured.values() if self.measured else {})
+        stated = _unaliased(self.composition | (self.measured.values() if self.measured else {}), model)
         return stated | {name: value for name, value in own.items() if value is not None}
 
     def _samples(self, signals: Mapping[str, Real], model: Kinetics) -> list[Sample]:
@@ -189,6 +192,7 @@ class Influent(Block, TableFormat):
         water = split.water if split else {name: sample[name] for name in model.names if name in sample}
         if not split and model.definition.completed:
             water = model.definition.completed(water, model.p)
+        water = {c.name: c.typical for c in model.components if c.typical is not None} | water
         water = {name: value * strength for name, value in water.items()} | {"T": sample.get("T", model.ambient)}
         chemistry = _chemistry(sample, bool(split and split.shared), model)
         if "pH" in chemistry and model.definition.ions:
@@ -239,11 +243,13 @@ def _now(values: list[Any], feed: Feed) -> Any:
 def _component_units(model: Kinetics) -> dict[str, str]:
     units = {component.name: component.unit for component in model.definition.components}
     aliases = {alias: (UNITS | MEASURES)[name] for alias, name in ALIASES.items() if _uses(model, name)}
+    aliases |= {c.role: c.unit for c in model.components if c.typical is not None}
     return aliases | units if suits(model) else units
 
 
 def _unaliased(values: Mapping[str, Any], model: Kinetics) -> dict[str, Any]:
-    return {name if name in model.names else ALIASES.get(name, name): value for name, value in values.items()}
+    aliases = ALIASES | {c.role: c.name for c in model.components if c.typical is not None}
+    return {name if name in model.names else aliases.get(name, name): value for name, value in values.items()}
 
 
 def _signed(model: Kinetics) -> set[str]:

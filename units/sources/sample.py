@@ -51,6 +51,9 @@ class Measured(Settings):
     NO3: Nitrogen | None = Field(None, description="Nitrate and nitrite, as N.")
     TP: Phosphorus | None = Field(None, description="Total phosphorus.")
     PO4: Phosphorus | None = Field(None, description="Orthophosphate, as P.")
+    Mg: Solids | None = Field(None, description="Dissolved magnesium, for a model with minerals.")
+    K: Solids | None = Field(None, description="Dissolved potassium, likewise.")
+    Ca: Solids | None = Field(None, description="Dissolved calcium, likewise.")
     alkalinity: Alkalinity | None = Field(None, description="Carbonate alkalinity, such as `350 mg CaCO3/L`.")
     pH: PH | None = Field(None, description="pH, for a model with pH.")
 

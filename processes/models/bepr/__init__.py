@@ -5,7 +5,17 @@ from typing import Any
 
 from processes.model import Model, Part, Process
 from processes.models import asm2d, asm2d_ferm, long_sludge_age
-from processes.models.bepr import accumulators, aerobes, anaerobes, hydrolysis, matter, rules
+from processes.models.bepr import (
+    accumulators,
+    aerobes,
+    anaerobes,
+    hydrolysis,
+    matter,
+    metals,
+    methanol,
+    minerals,
+    rules,
+)
 
 
 def processes(c: Any, p: Any) -> dict[str, Process]:
@@ -16,7 +26,7 @@ def processes(c: Any, p: Any) -> dict[str, Process]:
         **accumulators.phosphate_accumulators(c, p),
         **accumulators.glycogen_accumulators(c, p),
         **anaerobes.processes(c, p),
-        **asm2d.precipitation(c, p),
+        **metals.IRON.processes(c, p),
     }
 
 
@@ -39,7 +49,7 @@ MODEL = Model(
         **aerobes.PARAMETERS,
         **accumulators.PARAMETERS,
         **anaerobes.PARAMETERS,
-        **rules.of_asm2d("k_PRE", "k_RED", "K_ALK_RED"),
+        **metals.PARAMETERS,
     },
     processes,
     closing=asm2d_ferm.MODEL.closing,
@@ -49,8 +59,15 @@ MODEL = Model(
     ions=asm2d_ferm.ions,
     measures={"S_ALK": "mol/m3"},
     completed=matter.completed,
+    on_dosing=metals.IRON.on_dosing,
     # The fermenters were measured at 20 and 35 °C, and the pilot plants near 20 °C. Five degrees are allowed.
     covers={"temperature": (15, 25), "fermenter temperature": (15, 40), "fermenter age": (0, 10)},
     former_sets=(*asm2d.MODEL.sets, *asm2d_ferm.MODEL.sets),
-    parts={"slow_inerts": Part("Slow hydrolysis of inert solids, for sludge ages beyond 30 d", _with_slow_inerts)},
+    parts={
+        "slow_inerts": Part("Slow hydrolysis of inert solids, for sludge ages beyond 30 d", _with_slow_inerts),
+        "aluminium": Part("Its hydroxide binds phosphate. Dosing alum switches this on", metals.with_aluminium),
+        "ferrous": Part("Dissolved iron, until it meets oxygen. Dosing it switches this on", metals.with_ferrous_iron),
+        "methanol": Part("Denitrification on methanol. Dosing it switches this on", methanol.with_methanol),
+        "minerals": Part("Magnesium, potassium and calcium; struvite and calcium phosphate", minerals.with_minerals),
+    },
 )

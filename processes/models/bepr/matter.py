@@ -8,6 +8,7 @@ from processes.maths import Real
 from processes.model import Component, Parameter
 from processes.models import asm2d, asm2d_ferm
 from processes.models.asm2d import COD, SUBSTRATE_BOD, N, P
+from processes.models.bepr.metals import IRON
 
 _OLD = {component.name: component for component in asm2d_ferm.COMPONENTS}
 
@@ -34,6 +35,7 @@ _CHANGED = (
     Component("X_ND", N, "nitrogen in X_S and X_F", N=1, signed=True),
     Component("X_PD", P, "phosphorus in X_S and X_F", P=1, signed=True, scale=0.01),
     Component("X_VS", "g/m3", "solids of X_S and X_F, less those that i_TSSXS gives", TSS=1, VSS=1, signed=True),
+    *IRON.components(),
     _glycogen("X_GLY", "X_PAO", seed=60),
     organism("X_GAO", "glycogen accumulators", seed=5, expected="never"),
     replace(_OLD["X_PHA"], name="X_PHA_GAO", stored_in="X_GAO", seed=0.25),

@@ -1,0 +1,24 @@
+format: 1
+extends: train.yaml
+name: Whole plant with a fermenter
+description: As train, with digestion, dewatering and reject water. Struvite and calcium phosphate form where they can.
+model: [bepr, minerals]
+
+units:
+  influent: {measured: {Mg: 15, K: 20, Ca: 60}}  # assumed: a water of medium hardness
+  # The reject water brings nitrogen, whose nitrate would reach the anaerobic tank, and phosphate, which iron trims.
+  anoxic: {volume: 3500}
+  iron: {type: dosing, chemical: ferric_chloride, flow: 0.5, strength: 200000}
+  was_thickener: {type: thickener, capture: 0.98, solids: 50000}
+  digester: {type: digester, volume: 2600}
+  dewatering: {type: dewatering, capture: 0.98, solids: 250000}
+  cake: {type: outlet}
+  primary_sludge: null
+  waste: null
+
+connections:
+  - aerobic1 -> iron -> aerobic2
+  - clarifier.was -> was_thickener -> pst
+  - thickener.underflow -> digester
+  - was_thickener.underflow -> digester -> dewatering -> pst
+  - dewatering.cake -> cake
