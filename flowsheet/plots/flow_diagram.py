@@ -200,7 +200,7 @@ def _kind(unit: Unit, layout: Layout) -> str:
         return "control"
     if unit.name in (*layout.sources, *layout.sinks):
         return "terminal"
-    if numbers.get("kla") or numbers.get("do_setpoint") or "kla" in layout.drives[unit.name]:
+    if any(numbers.get(key) or key in layout.drives[unit.name] for key in ("kla", "do_setpoint", "air")):
         return "aerated"
     if "ferment" in unit.type or unit.type == "digester":
         return "sludge"

@@ -5,7 +5,7 @@ import pytest
 import flowsheet
 
 WAYS = ["train", "train_series", "train_accumulating", "train_activated", "train_static"]
-LAYOUTS = ["train_plain", "bardenpho", "modified_uct", "johannesburg", "westbank", "side_stream"]
+LAYOUTS = ["train_plain", "bardenpho", "modified_uct", "johannesburg", "westbank", "side_stream", "train_whole_plant"]
 SHORT_OF_P = {"influent.measured.TP": 4.5, "influent.measured.PO4": 2}
 
 
