@@ -35,4 +35,4 @@ connections:
 
 limits: {TN: 18, COD: 100, NH4: 4, TSS: 30, BOD5: 10}
 evaluation:
-  prices: {sludge: 5}
+  weights: {sludge: 5}

@@ -20,7 +20,10 @@ print(f"{'':<10}{'[g/m3]':>12}{'[kg/d]':>14}{'[kg/d]':>9}{'[kg COD/d]':>12}{'[kg
 base = results["nothing"].evaluate()
 for name, result in results.items():
     figures = result.evaluate()
-    lost, extra = base["methane_recovered"] - figures["methane_recovered"], figures["cost"] - base["cost"]
+    lost, extra = (
+        base["methane_recovered"] - figures["methane_recovered"],
+        figures["operating_cost"] - base["operating_cost"],
+    )
     print(
         f"{name:<10}{result['effluent.TP']:>12.2f}{lost:>14.0f}{figures['sludge']:>9.0f}"
         f"{figures['carbon']:>12.0f}{figures['metal']:>9.0f}{extra:>12.0f}"

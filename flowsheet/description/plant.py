@@ -11,6 +11,7 @@ from pydantic import BaseModel
 import flowsheet.plugins  # noqa: F401 (lets the catalogues find installed plug-ins)
 from flowsheet.description import document as documents
 from flowsheet.description.document import FORMAT, Document, plain, with_files
+from flowsheet.description.evaluation import CARBON_SOURCES, CURVES, METAL_SALTS, OTHER_PRICES
 from flowsheet.description.graph import Layout
 from flowsheet.description.gujer import model_of
 from flowsheet.description.schema import PlantFile
@@ -18,6 +19,7 @@ from flowsheet.description.unit import Unit, build
 from flowsheet.description.yamlfile import Path
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
+from units import BLOCKS
 from units.waveform import Waveform
 
 CHANGED = "changed setting"  # the origin of a value that came from --set or with_settings
@@ -50,6 +52,7 @@ class Description:
         }
         self.layout = like.layout if like and like.structure == self.structure else Layout(self.units, document)
         self._check_names()
+        self._check_costs()
         self._check_targets()
         self._check_drives()
         if spec.limits and not (like and self.layout is like.layout and spec.limits == like.spec.limits):
@@ -121,6 +124,37 @@ class Description:
         self._require(("bioreactor",), spec.bioreactor, self.units, "unit")
         self._require(("evaluation", "pumping"), spec.evaluation.pumping or (), streams, "stream")
         self._require(("evaluation", "bypass"), spec.evaluation.bypass, streams, "stream")
+
+    def _check_costs(self) -> None:
+        evaluation, path = self.spec.evaluation, ("evaluation", "capital")
+        capital, units = evaluation.capital, self.units
+        for key, group in (("prices", evaluation.prices), ("footprint", evaluation.footprint)):
+            if group and group.chemicals:
+                dosed = [getattr(unit.block, "chemical", "") for unit in units.values() if unit.type == "dosing"]
+                known = list(dict.fromkeys([*CARBON_SOURCES, *METAL_SALTS, *OTHER_PRICES, *dosed]))
+                self._require(("evaluation", key, "chemicals"), group.chemicals, known, "chemical")
+        if evaluation.prices is None:
+            if capital.model_fields_set:
+                raise self.document.error(path, "capital counts only where cost is money. Add `prices: {}` beside it.")
+            return
+        self._require((*path, "existing"), capital.existing, units, "unit")
+        self._require((*path, "units"), capital.units, units, "unit")
+        if unusual := [kind for kind in capital.curves if kind not in CURVES]:
+            self._require((*path, "curves"), unusual, list(BLOCKS), "block")
+        for name, unit in units.items():
+            place = (*path, "units", name) if name in capital.units else (*path, "curves", unit.type)
+            try:
+                costing = capital.costing(name, unit.type)
+            except ValueError as error:
+                raise self.document.error(place, str(error)) from None
+            block = unit.block
+            has = {
+                "volume": hasattr(block, "volume"),
+                "area": getattr(block, "surface", getattr(block, "area", None)) is not None,
+                "flow": block.has_inlet,
+            }
+            if costing and costing.size is None and not has[costing.by]:
+                raise self.document.error(place, f"'{name}' has no {costing.by}. Give its `size`, or change `by`.")
 
     def _check_targets(self) -> None:
         for name, target in self.spec.targets.items():

@@ -1,6 +1,6 @@
 """Figures of the whole plant. All come from the models' composition tables."""
 
-from flowsheet.equations import rates
+from flowsheet.equations import footprint, money, rates
 from flowsheet.equations.network import Network
 from flowsheet.equations.node import Value
 from processes.maths import TINY, Real, maximum
@@ -25,7 +25,8 @@ def of_plant(network: Network) -> dict[str, Value]:
     measures = network.chemistry.kinetics(network.chemistry.model).measures
     influent = sum(network.stream(name).Q for name in leaving(layout.sources)) + TINY
     effluent = entering([layout.effluent] if layout.effluent else [])
-    sludge = [name for name in entering(layout.sinks) if name not in effluent]
+    no_sludge = {*effluent, *_products(network)}
+    sludge = [name for name in entering(layout.sinks) if name not in no_sludge]
     figures = {
         "Q": Value(influent - TINY, "m3/d"),
         "SRT": Value(solids(inside) / maximum(load("TSS", leaving(inside)), 1e-9), "d"),
@@ -49,5 +50,20 @@ def of_plant(network: Network) -> dict[str, Value]:
     escaped = [-n.exchange["CH4"] for n in nodes.values() if "CH4" in n.exchange and "methane" not in n.reports]
     if escaped or any("methane" in node.reports for node in nodes.values()):
         figures["methane"] = Value(reported("methane") + sum(escaped) / 4000, "kg CH4/d")  # 4 g of COD to the gram
-    cost = rates.cost({name: figure.value for name, figure in figures.items()}, network.evaluation.prices)
-    return figures | {"cost": Value(cost, "cost units/d")}
+    values = {name: figure.value for name, figure in figures.items()}
+    return figures | money.of_plant(network, values) | footprint.of_plant(network, values)
+
+
+def _products(network: Network) -> set[str]:
+    """The streams that carry a recovered product, until it is mixed with something else."""
+    layout = network.layout
+    links = layout.links.values()
+    found: set[str] = set()
+    more = {link.name for link in links if link.port == "product" and "recovered" in network.nodes[link.source].reports}
+    while more:
+        found |= more
+        fed = {
+            name for name in (layout.links[s].target for s in more) if {i.name for i in layout.inlets(name)} <= found
+        }
+        more = {link.name for link in links if link.source in fed} - found
+    return found

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flowsheet.description.plant import Description
+from flowsheet.equations import money
 from flowsheet.equations.cache import exclusive
 from flowsheet.equations.figures import PER_INFLUENT
 from flowsheet.numerics.compiled import Compiled
@@ -56,7 +57,33 @@ class Run(Solution):
     def series(self, addresses: Sequence[str]) -> Floats:
         """A column for each address, and a row for each output time."""
         observer = self.system.observer(addresses)
-        return np.vstack([self._within(span, observer, span.shown) for span in self.spans])
+        values = np.vstack([self._within(span, observer, span.shown) for span in self.spans])
+        for i in self._with_capital(addresses):
+            values[:, i] += self.capital() - np.concatenate([self._capital_at(span, span.shown) for span in self.spans])
+        return values
+
+    @exclusive()
+    def read(self, addresses: Iterable[str]) -> dict[str, float]:
+        values = super().read(addresses)
+        names = list(values)
+        for i in self._with_capital(names):
+            values[names[i]] += self.capital() - float(self._capital_at(self.spans[-1], [-1])[0])
+        return values
+
+    @exclusive()
+    def capital(self, start: float | None = None, end: float | None = None) -> float:
+        """The capital cost at the units' mean sizes: what is built does not follow the flow of the moment."""
+        system, weights = self.system, self._weights(start, end)
+        sizes = self.rows(system.compiled("sizes", lambda: [0.0, *money.sizes(system)]))[:, 1:]
+        return float(money.capital(system, weights @ sizes / weights.sum()))
+
+    def _with_capital(self, addresses: Sequence[str]) -> list[int]:
+        priced = self.plant.spec.evaluation.prices is not None
+        return [i for i, address in enumerate(addresses) if priced and address in ("plant.cost", "plant.capital_cost")]
+
+    def _capital_at(self, span: Span, rows: slice | np.ndarray | list[int]) -> Floats:
+        """At the sizes of each instant, as the equations have it."""
+        return self._within(span, self.system.observer(["plant.capital_cost"]), rows)[:, 0]
 
     def timeseries(self, addresses: Sequence[str] | None = None) -> "pd.DataFrame":
         import pandas as pd
@@ -78,6 +105,9 @@ class Run(Solution):
         for address, flow in zip(addresses, flows, strict=True):
             weighted = weights * columns[flow] if flow and weights @ columns[flow] > 0 else weights
             means[address] = float(weighted @ columns[address] / weighted.sum())
+        for address in {addresses[i] for i in self._with_capital(addresses)}:
+            swinging = np.concatenate([self._capital_at(span, slice(None)) for span in self.spans])
+            means[address] += self.capital(start, end) - float(weights @ swinging / weights.sum())
         return means
 
     def _weights(self, start: float | None, end: float | None) -> Floats:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flowsheet.equations import rates
+from flowsheet.equations import footprint, money, rates
 from flowsheet.equations.cache import exclusive
 from flowsheet.equations.node import Value
 from flowsheet.equations.system import System
@@ -30,7 +30,25 @@ LABELS = {
     "methane_recovered": "Methane recovered",
     "carbon": "Carbon dosed",
     "metal": "Metal dosed",
-    "cost": "Operating cost",
+    "product": "Product recovered",
+}
+INDEX = {"cost": "Operating cost"}
+MONEY = {
+    "cost": "Total cost",
+    "operating_cost": "Operating cost",
+    "chemical_cost": "Operating cost, chemicals alone",
+    "capital_cost": "Capital cost, with upkeep",
+}
+FOOTPRINT = {
+    "CO2e": "Carbon footprint",
+    "CO2e_electricity": "Footprint of electricity",
+    "CO2e_heat": "Footprint of heat bought",
+    "CO2e_N2O": "Footprint of the plant's N2O",
+    "CO2e_N2O_effluent": "Footprint of the effluent's N2O",
+    "CO2e_methane": "Footprint of escaped methane",
+    "CO2e_chemicals": "Footprint of chemicals",
+    "CO2e_hauling": "Footprint of hauling sludge",
+    "CO2e_credit": "Credit for recovered methane",
 }
 
 
@@ -80,10 +98,11 @@ class Evaluation(Mapping[str, float]):
 
 def evaluate(result: Solution, start: float | None = None, end: float | None = None) -> Evaluation:
     """The figures of a steady state, or of a dynamic run between two times (by default, all of it)."""
-    spec = result.plant.spec
+    spec, prices = result.plant.spec, result.plant.spec.evaluation.prices
+    labels = LABELS | (INDEX if prices is None else MONEY) | FOOTPRINT
     with exclusive():
         system = result.system
-        figures = {name: system.figures[name] for name in (*LABELS, "solids")}
+        figures = {name: system.figures[name] for name in (*labels, "solids")}
         limited = {name: _in_effluent(system, name) for name in spec.limits}
         Q = system.value(f"{system.layout.effluent}.Q").value if limited else 0.0
         rows = result.rows(system.observe([*(v.value for v in (*figures.values(), *limited.values())), Q]))
@@ -98,10 +117,17 @@ def evaluate(result: Solution, start: float | None = None, end: float | None = N
         return float(np.trapezoid(values, t) / (t[-1] - t[0]))
 
     means = {name: mean(column) for name, column in zip(figures, rows.T, strict=False)}
-    solids = rows[:, len(LABELS)]
+    solids = rows[:, len(labels)]
     means["sludge"] += (solids[-1] - solids[0]) / (t[-1] - t[0])
-    means["cost"] = rates.cost(means, spec.evaluation.prices)
-    found = {name: (means[name], figures[name].unit, label) for name, label in LABELS.items()}
+    if prices is None:
+        means["cost"] = rates.cost_index(means, spec.evaluation.weights)
+    else:
+        if isinstance(result, Run):
+            means["capital_cost"] = result.capital(start, end)
+        means["operating_cost"] = money.operating(means, prices)
+        means["cost"] = means["operating_cost"] + means["capital_cost"]
+    means |= footprint.completed(means, spec.evaluation.footprint)
+    found = {name: (means[name], figures[name].unit, label) for name, label in labels.items()}
     flow = rows[:, -1] if mean(rows[:, -1]) > 0 else np.ones(len(t))
     for i, (name, (_, unit)) in enumerate(limited.items(), len(figures)):
         over, limit = samples[:, i] > spec.limits[name], f"{name} above {spec.limits[name]:g} {unit}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
-from flowsheet.results import fermentation, settlers
+from flowsheet.results import fermentation, placeholders, settlers
 from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
 from processes.maths import Real
@@ -30,7 +30,9 @@ def about_plant(plant: Description) -> Iterator[str]:
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
     checks = (_blocks, settlers.overloads, _organisms, fermentation.warnings, _negatives, _sludge_age, _balances)
-    return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
+    return list(
+        dict.fromkeys([*result.notes, *(text for check in (*checks, placeholders.warnings) for text in check(result))])
+    )
 
 
 def _blocks(result: Solution) -> Iterator[str]:

@@ -22,7 +22,15 @@ if TYPE_CHECKING:
 
 Candidate = Plant | Result | str | os.PathLike[str]
 
-CHARTED = ("effluent.TP", "effluent.TN", "plant.P_removed", "plant.VFA_supplied", "evaluation.EQI", "evaluation.cost")
+CHARTED = (
+    "effluent.TP",
+    "effluent.TN",
+    "plant.P_removed",
+    "plant.VFA_supplied",
+    "evaluation.EQI",
+    "evaluation.cost",
+    "evaluation.CO2e",
+)
 MOST_CHARTS = 12
 NOISE = 1e-7  # relative; a smaller difference is the solver's
 
