@@ -148,7 +148,7 @@ class Footprint(Settings):
     )
     metal: Factor = Field(
         0.395 / 0.138,
-        description="kg CO2e per kg of metal. Ferric chloride's: 0.395 per kg of solution, of a remembered 13.8 % iron.",
+        description="kg CO2e per kg of metal. Ferric chloride's: 0.395 per kg of solution, at a remembered 13.8 % Fe.",
     )
     chemicals: dict[str, Factor] = Field(
         {},

@@ -97,7 +97,7 @@ def usual_pumping(network: Network) -> dict[str, Real]:
 
 
 def _pumped_share(network: Network, draw: str) -> Real:
-    """A draw that goes round among tanks at many times the influent is a ditch's circulation, which their mixing drives.
+    """A draw that goes round the tanks at many times the influent is a ditch's circulation, which their mixing drives.
 
     The influent's mean flow is the measure where it is a setting, so that the night makes no ditch of a recycle.
     """
