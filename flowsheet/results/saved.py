@@ -131,6 +131,15 @@ def load(path: str | os.PathLike[str]) -> Solution:
         raise InputError(f"cannot read this ({error.strerror or error}). Check the file.", file=file) from None
 
 
+def _plant_of(contents: Contents) -> dict[str, Any]:
+    """Where a result has `prices` and yet its cost is an index, they were that index's weights."""
+    evaluation = contents.plant.get("evaluation")
+    if not isinstance(evaluation, dict) or "plant.operating_cost" in contents.values:
+        return contents.plant
+    renamed = {"weights" if key == "prices" else key: value for key, value in evaluation.items() if value is not None}
+    return contents.plant | {"evaluation": renamed}
+
+
 def _read(archive: zipfile.ZipFile, file: Path) -> Solution:
     most = min(MAX_BYTES, 50_000_000 + 100 * file.stat().st_size)
     if sum(m.file_size for m in archive.infolist()) > most or archive.getinfo("result.json").file_size > MAX_JSON:
@@ -144,7 +153,7 @@ def _read(archive: zipfile.ZipFile, file: Path) -> Solution:
     how = contents.solver
     tears, history = tuple(map(str, how["tears"])), tuple(map(float, how["history"]))
     solver = Solver(str(how["name"]), how["method"], tears, int(how["iterations"]), float(how["seconds"]), history)
-    document = Document(with_files(contents.plant, lambda name: _unpacked(archive, name)))
+    document = Document(with_files(_plant_of(contents), lambda name: _unpacked(archive, name)))
     try:
         plant = Description(document)
         # A default that has changed since is put back.
