@@ -12,6 +12,7 @@ from processes.maths import Floats
 
 ABSENT = 1e-5  # of the concentration at which errors become absolute
 INOCULUM = 4.0  # seeds; about what an organism has reached once it is established
+TRIALS = ((1e-4, 1e-6), (INOCULUM, 1e-5))  # a trace and an inoculum, each with the tolerance that shows its growth
 
 
 class Mode(NamedTuple):
@@ -21,9 +22,9 @@ class Mode(NamedTuple):
     state: str  # where it is largest
 
 
-def at_rest(system: System, x: Floats, w: Floats, days: float, count: int = 1) -> Floats:
+def at_rest(system: System, x: Floats, w: Floats, days: float, count: int = 1, tolerance: float = 1e-6) -> Floats:
     """The states after each of `count` spans of `days` under constant inputs."""
-    tolerance = 1e-3 if system.averaged else 1e-6  # where cycles are averaged, each evaluation is a whole cycle
+    tolerance = 1e-3 if system.averaged else tolerance  # where cycles are averaged, each evaluation is a whole cycle
     p, u = np.split(w, [len(w) - system.n_waveforms])
     held = np.tile(u, (count, 1))
     return system.integrator.run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
@@ -67,16 +68,17 @@ def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix) -> list[str
             grows = bool((linear.factor(A, 1e-7)(np.ones(len(missing))) < 0).any())
         elif len(missing) == len(states):
             # Growth on stores depends on their ratio to the organism, which no Jacobian shows at zero.
-            grows = any(_thrives(system, inoculated(system, x, name, share), w, states) for share in (1e-4, INOCULUM))
+            trials = ((inoculated(system, x, name, share), tolerance) for share, tolerance in TRIALS)
+            grows = any(_thrives(system, start, w, states, tolerance) for start, tolerance in trials)
         else:
             grows = False
         found += [name] if grows else []
     return found
 
 
-def _thrives(system: System, x: Floats, w: Floats, states: Indices) -> bool:
+def _thrives(system: System, x: Floats, w: Floats, states: Indices, tolerance: float) -> bool:
     """A whole inoculum may thrive where a trace dies out. A new plant is inoculated, so that counts too."""
-    early, late = at_rest(system, x, w, days=30, count=2)[:, states].sum(axis=1)
+    early, late = at_rest(system, x, w, days=30, count=2, tolerance=tolerance)[:, states].sum(axis=1)
     return bool(late > max(0.999 * early, 100 * ABSENT))
 
 

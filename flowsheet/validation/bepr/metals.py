@@ -11,6 +11,7 @@ each mol of metal removed. Their ranges are the bounds. The dose is assumed, 0.2
 place, before the first aerated tank. The constants were chosen with these figures at hand, but not from them.
 """
 
+from functools import cache
 from typing import Any
 
 from flowsheet.api.plant import Plant
@@ -36,7 +37,8 @@ PILOT = {("ferric_chloride", 20): ("3.3.3", 0.82, 1.03), ("ferric_chloride", 10)
 PILOT["alum", 20] = ("3.2.3", 0.18, 0.70)
 
 
-def left(chemical: str, phosphate: float, ratio: float, model: str = "bepr") -> float:
+@cache
+def left(chemical: str, phosphate: float, ratio: float, model: str) -> float:
     """After a dose and a day of stirring."""
     water = {"type": "influent", "flow": 1, "composition": {"S_PO4": phosphate}, "alkalinity": 7}
     strength = 1e5 * ratio * phosphate / 31 * MASS[chemical]
@@ -72,7 +74,15 @@ def checks() -> list[Check]:
     for chemical, cases in (("ferric_chloride", IRON), ("alum", ALUM)):
         kind: dict[str, Any] = {"fitted": CHOSEN, "evidence": "fit"} if cases is IRON else {"evidence": "prediction"}
         rows += [
-            Check(f"{case}, {ratio:g} mol/mol", "PO4 left", found, left(chemical, P, ratio), None, unit="g/m3", **kind)
+            Check(
+                f"{case}, {ratio:g} mol/mol",
+                "PO4 left",
+                found,
+                left(chemical, P, ratio, "bepr"),
+                None,
+                unit="g/m3",
+                **kind,
+            )
             for case, (P, series) in cases.items()
             for ratio, found in series.items()
         ]

@@ -2,7 +2,8 @@
 
 The four equilibria are an independent calculation for 50 g Mg, 800 g N and 200 g P per m3, at 25 °C, a fixed pH and an
 ionic strength of 0.1, with the same constants and no ion pairs. A plant fixes neither of these two, so the rows hold
-the model's saturation, solved for one. A tank that settles at a saturation of one follows them.
+the model's saturation, solved for one. A tank that settles at a saturation of one follows them. Magnesium is held to
+1 %, or where that is less, to the 0.05 g/m3 to which the reference is rounded.
 
 The digester has the feed of that paper's appendix, second-hand, with its contents of N and P. It is another model's
 result, not a measurement: there 32 % of the phosphorus leaves dissolved. The supply of Mg and Ca decides that more than
@@ -44,9 +45,7 @@ def _equilibria() -> list[Check]:
         rows += [
             Check(case, "saturation at the start", 10**index, over + 1, 0.01),
             Check(case, "P left", P, end.S_PO4, 0.01, unit="g/m3"),
-            Check(
-                case, "Mg precipitated or left, whichever is more", max(Mg, 50 - Mg), max(end.S_MG, 50 - end.S_MG), 0.01
-            ),
+            Check(case, "Mg left", Mg, end.S_MG, max(0.01 * Mg, 0.05), "absolute", "g/m3"),
         ]
     return rows
 
