@@ -8,6 +8,7 @@ units:
   influent: {measured: {Mg: 15, K: 20, Ca: 60}}  # assumed: a water of medium hardness
   # The reject water brings nitrogen, whose nitrate would reach the anaerobic tank.
   anoxic: {volume: 3500}
+  acetate: {type: dosing, chemical: sodium_acetate, flow: 0, strength: 200000}  # off
   iron: {type: dosing, chemical: ferric_chloride, flow: 0, strength: 200000}  # off
   was_thickener: {type: thickener, capture: 0.98, solids: 50000}
   digester: {type: digester, volume: 2600}
@@ -20,6 +21,7 @@ units:
   waste: null
 
 connections:
+  - thickener -> acetate -> anaerobic
   - aerobic1 -> iron -> aerobic2
   - clarifier.was -> was_thickener -> pst
   - thickener.underflow -> digester
