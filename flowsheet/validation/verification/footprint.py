@@ -1,4 +1,4 @@
-"""One aerated tank of 2000 m3, fed 1000 kg of nitrogen a day, against arithmetic done by hand.
+"""One aerated tank of 2000 m3, fed 1000 kg of nitrogen a day, against arithmetic in closed form.
 
 The plant's N2O is 0.016 × 44/28 × 273 = 6.864 kg CO2e per kg of influent N, from the factor of the IPCC (2019) and the
 warming potential of its sixth report. The tank costs 1,000,000 × 2^0.6 to build, and tables of annuities give 0.080243
