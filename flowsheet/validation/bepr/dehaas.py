@@ -33,7 +33,7 @@ BOUND = 15  # %
 QUANTITIES = {"P removed": "g P/m3", "VSS": "g/m3", "effluent nitrate": "g N/m3"}
 UNFITTED = {"S_F": 0.25, "S_I": 0.09, "X_I": 0.11, "X_S": 0.55}  # assumed shares of the COD that was not dosed
 MEIJER = 0.1
-LEFT_OUT = {10: 0.134, 20: 0.324}  # the k_PP that a fit finds without the periods of this sludge age
+LEFT_OUT = {10: 0.134, 20: 0.335}  # the k_PP that a fit finds without the periods of this sludge age
 
 FEED = "the feed's fractions and TKN, by the authors"
 NITRATE = "the nitrate rests on an assumed recycle, and on a TKN that the authors doubt"
