@@ -37,7 +37,7 @@ LEFT_OUT = {10: 0.134, 20: 0.335}  # the k_PP that a fit finds without the perio
 
 FEED = "the feed's fractions and TKN, by the authors"
 NITRATE = "the nitrate rests on an assumed recycle, and on a TKN that the authors doubt"
-RESTS = "the removal is within 15 % only with both fits, that of the feed and that of k_PP"
+RESTS = "the removal is within 15 % only with the feed that the authors fitted"
 
 
 def plant(period: Period, fitted_feed: bool = True) -> Plant:
@@ -126,7 +126,7 @@ def checks() -> list[Check]:
         *main,
         *means("Each sludge age left out", left_out, f"k_PP, to the other sludge age; {FEED}"),
         *means("A feed with nothing fitted", _computed({}, fitted_feed=False), "k_PP, to these periods", removal=RESTS),
-        *means("Meijer's k_PP of 0.1", _computed({"model.k_PP": MEIJER}), FEED, removal=RESTS),
+        *means("Meijer's k_PP of 0.1", _computed({"model.k_PP": MEIJER}), FEED),
         *(
             baseline("ASM2d", row, percent_off(asm2d[:, i], measured[:, i]), headline=not i)
             for i, row in enumerate(main)

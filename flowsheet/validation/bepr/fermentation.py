@@ -248,7 +248,7 @@ def _ribes() -> list[Check]:
         underflow.append(_point(case, "underflow VFA", ribes.MEASURED["waste", "VFA"][i], result["waste.VFA"], COD))
     table = mean_error("Ribes", "Table 8", ribes.table_error(results), 10, "fit", IN_VIEW, known=hopper)
     return [
-        mean_error("Ribes", made[0].quantity, _mean(made), 25, "fit", IN_VIEW, known=hopper),
+        mean_error("Ribes", made[0].quantity, _mean(made), 25, "fit", IN_VIEW),
         mean_error("Ribes", underflow[0].quantity, _mean(underflow), 25, "fit", IN_VIEW, known=hopper),
         table,
         baseline("the mean of the other two experiments", table, ribes.error_of_the_mean(), headline=False),

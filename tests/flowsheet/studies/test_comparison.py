@@ -119,5 +119,5 @@ def test_the_command_folds_no_name_or_figure_however_many_plants(command):
     status, out, _ = command("compare", *["lilley_series"] * 7, "--get", "product.VFA")
     assert status == 0
     assert "lilley_series (7)" in out
-    assert out.count("product.VFA [g COD/m3]") == 2
+    assert out.count("product.VFA [g COD/m3]") == out.count("Footprint of the effluent's N2O [kg CO2e/d]") > 1
     assert out.count(f"{SERIES:,.0f}") == 7

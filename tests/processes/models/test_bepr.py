@@ -87,8 +87,6 @@ def aerobes(c, p):
         "lysis of heterotrophs": p.b_H * (ox + p.eta_ax_b_H * ax + p.eta_an_b * an) * c.X_H,
         "growth of nitrifiers": p.mu_AUT * ox_A * nutrients * c.X_AUT,
         "lysis of nitrifiers": p.b_AUT * (ox_A + p.eta_ax_b_AUT * ax_A + p.eta_an_b * an_A) * c.X_AUT,
-        "precipitation": p.k_PRE * c.S_PO4 * c.X_MeOH,
-        "redissolution": p.k_RED * M(c.S_ALK, p.K_ALK_RED) * c.X_MeP,
     }
 
 
@@ -142,7 +140,9 @@ def test_each_rate():
     c = BEPR.concentrations(C, p, 20.0)
     expected = accumulators(c, p) | aerobes(c, p) | hydrolysis(c, p) | anaerobes(c, p)
     assert min(expected.values()) > 1e-6
-    assert kinetics.rates(C) == pytest.approx(expected, rel=1e-7)
+    rates = kinetics.rates(C)
+    del rates["binding of phosphate to iron"]  # tested with the metals
+    assert rates == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_published_constants():

@@ -13,6 +13,7 @@ from flowsheet.equations.cache import system_of
 from processes import MODELS
 from processes.kinetics import Kinetics
 from units.sources.fractionation import Fractionation
+from units.sources.mismatches import mismatches
 from units.sources.sample import Fractions
 
 SLUDGE_MODELS = [name for name in MODELS.shipped if name != "adm1"]
@@ -116,7 +117,7 @@ def test_nothing_is_negative_and_no_mismatch_is_silent(model, sample):
     kinetics = Kinetics(MODELS[model])
     split = Fractionation(sample, kinetics, Fractions())
     assert all(value >= 0 for value in split.water.values())
-    if not any(caution.when for caution in split.cautions(varying=False)):
+    if not any(caution.when for caution in mismatches(split, varying=False)):
         assert {name: split[name] for name in split.lab} == pytest.approx(split.lab, rel=1e-3, abs=1.0)
 
 

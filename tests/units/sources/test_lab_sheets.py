@@ -10,6 +10,7 @@ import flowsheet
 from processes import MODELS
 from processes.kinetics import Kinetics
 from units.sources.fractionation import Fractionation
+from units.sources.mismatches import mismatches
 from units.sources.sample import Fractions
 
 BEPR, ASM2D = Kinetics(MODELS["bepr"]), Kinetics(MODELS["asm2d"])
@@ -45,8 +46,8 @@ def split(values, **fractions):
     return Fractionation(values, BEPR, Fractions(**fractions))
 
 
-def mismatches(water):
-    return [caution.text.format(value=caution.value) for caution in water.cautions(False) if caution.when]
+def unmatched(water):
+    return [caution.text.format(value=caution.value) for caution in mismatches(water, False) if caution.when]
 
 
 def plant(parameters=None, **influent):
@@ -58,7 +59,7 @@ def assert_given_back(sheet, composition):
     water = split(sheet | composition)
     C = BEPR.vector(water.water)
     assert {name: BEPR.measure(name, C) for name in sheet} == pytest.approx(sheet, rel=1e-3, abs=1e-6)
-    assert not mismatches(water)
+    assert not unmatched(water)
     assert all(amount >= -1e-9 or c.signed for c, amount in zip(BEPR.components, C, strict=True))
     return water.water
 
@@ -83,8 +84,9 @@ def test_components_beside_a_sheet_stay_and_count_towards_it(sheet, composition)
 
 
 @settings(max_examples=40)
-@given(st.dictionaries(st.sampled_from(sorted(set(ASM2D.names) - {"S_ALK"})), st.floats(0, 500)))
+@given(st.dictionaries(st.sampled_from(sorted(set(ASM2D.names) - {"S_ALK", "X_MeP"})), st.floats(0, 500)))
 def test_a_composition_keeps_the_totals_that_asm2d_gives_it(composition):
+    """But for X_MeP, which in bepr is hydroxide with its sites full, and not pure ferric phosphate."""
     C = BEPR.vector(BEPR.definition.completed(composition, BEPR.p))
     for total in ("COD", "sCOD", "TKN", "NH4", "TP", "PO4", "TSS"):
         assert BEPR.measure(total, C) == pytest.approx(ASM2D.measure(total, ASM2D.vector(composition)), abs=1e-8)
@@ -133,20 +135,20 @@ def test_the_fractions_that_are_said_to_be_assumed_are_those_that_matter(names):
 
 def test_the_remedy_for_solids_that_are_too_light_works():
     sheet = {"COD": 500, "sCOD": 100, "VSS": 60}
-    (warning,) = mismatches(split(sheet))
+    (warning,) = unmatched(split(sheet))
     name, change = re.search(r"`parameters` (\w+) by (\S+) %", warning).groups()
     model = Kinetics(MODELS["bepr"], {name: getattr(BEPR.p, name) * (1 + float(change) / 100)})
-    assert not mismatches(Fractionation(sheet, model, Fractions()))
+    assert not unmatched(Fractionation(sheet, model, Fractions()))
 
 
 @pytest.mark.parametrize(("name", "value"), [("X_ND", 20), ("X_PD", 2), ("X_VS", 40), ("X_NV", 5)])
 def test_a_component_that_contradicts_the_sheet_is_named(name, value):
     sheet = {key: SEWAGE[key] for key in list(SEWAGE)[:12]}
     water = split(sheet | {name: value})
-    assert mismatches(water) and all(f"Remove {name}" in text for text in mismatches(water))
+    assert unmatched(water) and all(f"Remove {name}" in text for text in mismatches(water))
     assert water.water["S_ND"] >= 0
 
 
 def test_ions_that_exceed_the_total_nitrogen_are_not_matched_in_silence():
-    (warning,) = mismatches(split({"COD": 400, "TN": 30, "NH4": 25, "NO3": 10}))
+    (warning,) = unmatched(split({"COD": 400, "TN": 30, "NH4": 25, "NO3": 10}))
     assert "the parts exceed the whole" in warning
