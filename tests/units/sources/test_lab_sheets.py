@@ -74,7 +74,7 @@ def test_any_part_of_a_sheet_is_given_back(sheet):
 
 
 @settings(max_examples=40)
-@given(sheets(), st.sampled_from([{"S_I": 5}, {"X_H": 5}, {"X_F": 5}, {"X_NV": 1}, {"X_PAO": 2, "X_PP": 0.1}]))
+@given(sheets(), st.sampled_from([{"S_I": 5}, {"X_H": 5}, {"X_F": 5}, {"X_NV": 1}, {"X_PAO": 2, "X_GLY": 0.1}]))
 def test_components_beside_a_sheet_stay_and_count_towards_it(sheet, composition):
     if "X_NV" in composition:
         sheet.pop("VSS", None)
@@ -145,7 +145,7 @@ def test_the_remedy_for_solids_that_are_too_light_works():
 def test_a_component_that_contradicts_the_sheet_is_named(name, value):
     sheet = {key: SEWAGE[key] for key in list(SEWAGE)[:12]}
     water = split(sheet | {name: value})
-    assert unmatched(water) and all(f"Remove {name}" in text for text in mismatches(water))
+    assert unmatched(water) and all(f"Remove {name}" in text for text in unmatched(water))
     assert water.water["S_ND"] >= 0
 
 
