@@ -33,6 +33,7 @@ class SolverSettings(Settings):
     method: TearMethod = Field("newton", description="How the sequential solver converges the tears.")
     tears: tuple[str, ...] = Field((), description="Streams to tear; more are chosen if loops remain.")
     tolerance: Annotated[float, Field(ge=1e-10, le=1e-2)] = Field(1e-4, description="Relative error per time step.")
+    integrator: Literal["auto", "native", "cvodes"] = Field("auto", description="Name one to check it by the other.")
 
 
 class PlantFile(Settings):

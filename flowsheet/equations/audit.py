@@ -52,10 +52,6 @@ class Audit:
         return net + gross
 
     @cached_property
-    def flows(self) -> Compiled:
-        return self._observe(self.rates)
-
-    @cached_property
     def inventory(self) -> Compiled:
         cells = [(node, cell) for node in self.network.nodes.values() for cell in node.contents.values()]
         return self._observe(sum(self._carried(q, *cell, node) for node, cell in cells) for q in self.quantities)

@@ -20,7 +20,7 @@ from flowsheet.equations.node import Node, Value, symbols
 from flowsheet.equations.timeline import merged, ramps, smooth_spans
 from flowsheet.equations.variables import Variables
 from flowsheet.numerics.compiled import Compiled, Opaque, with_diagonal
-from flowsheet.numerics.cvodes import Cvodes
+from flowsheet.numerics.engine import Engine
 from flowsheet.numerics.integrator import Integrator, Ode
 from processes.kinetics import Kinetics
 from processes.maths import TINY, Floats, Real, Vector, hoist, stack
@@ -97,10 +97,15 @@ class Averaged(Node):
             return ca.Function("f", [x, ca.vertcat(names, self._w[self._varying, 0])], [results], {"cse": True})
 
         kinds = Variables([(state, real.describe(state)) for state in real.states]).kinds
-        f_x = with_diagonal(ca.jacobian(f, x))
-        ode = Ode(function(f), function(f_x), len(self._varying), kinds, function(ca.densify(sums)))
+        ode = Ode(
+            function(f),
+            lambda: function(with_diagonal(ca.jacobian(f, x))),
+            len(self._varying),
+            kinds,
+            function(ca.densify(sums)),
+        )
         slopes, alarms = Compiled(function(slopes)), Compiled(function(alarms))
-        return Functions(Compiled.of([fixed], constants), Cvodes(ode), slopes, alarms)
+        return Functions(Compiled.of([fixed], constants), Engine(ode).native, slopes, alarms)
 
     def _key(self, values: Floats) -> bytes:
         return values[: len(values) - len(self._means)].tobytes()

@@ -21,6 +21,7 @@ from flowsheet.equations.network import Indices, Network
 from flowsheet.equations.node import Node, Value
 from flowsheet.numerics.compiled import Compiled, jacobian, with_diagonal
 from flowsheet.numerics.cvodes import Cvodes
+from flowsheet.numerics.engine import Engine
 from flowsheet.numerics.integrator import Integrator, Ode
 from flowsheet.numerics.kinds import Kinds
 from processes.errors import ConvergenceError, InputError, did_you_mean
@@ -71,8 +72,11 @@ class Piece:
     def integrator(self) -> Integrator:
         """With its inputs from y as further waveforms."""
         x, y, w = self.symbols
-        f, f_x = (ca.Function("f", [x, ca.vertcat(w, y)], [g.function(x, y, w)]) for g in (self.f, self.f_x))
-        return Cvodes(Ode(f, f_x, self.n_varying + len(self.inputs), self.kinds))
+
+        def joined(compiled: Compiled) -> ca.Function:
+            return ca.Function("f", [x, ca.vertcat(w, y)], [compiled.function(x, y, w)])
+
+        return Cvodes(Ode(joined(self.f), lambda: joined(self.f_x), self.n_varying + len(self.inputs), self.kinds))
 
 
 class System(Network):
@@ -82,7 +86,8 @@ class System(Network):
         changes = stack(change for node in self.nodes.values() for change in node.derivatives)
         # What depends on the settings alone is worked out once per solve, not at every step.
         P = stack(self.settings.values())
-        (self.F, G), names, constants = hoist([changes, formulas], P)
+        self.audit = Audit(self, self.observe)
+        (self.F, G, self._gains), names, constants = hoist([changes, formulas, stack(self.audit.rates)], P)
         self.constants = Compiled.of([P], ca.vertcat(0.0, P, constants))
         self.W = ca.vertcat(stack([self.easing]), P, names, stack(self.varying.values()))
         self.n_waveforms = len(self.varying)
@@ -140,10 +145,15 @@ class System(Network):
         return Compiled.of([x, w], ca.diagcat(*own) + ca.vertcat(*passed) if own else ca.MX(0, 0))
 
     @cached_property
-    def integrator(self) -> Integrator:
+    def gains(self) -> Compiled:
+        """The audit's `rates`."""
+        return Compiled.of([self.X, self.W], self.closed(self._gains))
+
+    @cached_property
+    def engine(self) -> Engine:
         """With the integrals that the balances need."""
-        sums = None if self.averaged else self.audit.flows.function
-        return Cvodes(Ode(self.f.function, self.f_x.function, self.n_waveforms, self.x.kinds, sums))
+        sums = None if self.averaged else self.gains.function
+        return Engine(Ode(self.f.function, lambda: self.f_x.function, self.n_waveforms, self.x.kinds, sums))
 
     @cached_property
     def _mismatch(self) -> Compiled:
@@ -209,10 +219,6 @@ class System(Network):
         """The values at some addresses, as a function of (x, w)."""
         key = tuple(addresses)
         return self.compiled(("at", key), lambda: [self.value(address).value for address in key])
-
-    @cached_property
-    def audit(self) -> Audit:
-        return Audit(self, self.observe)
 
     def failure(self) -> str:
         """What a block that is called as Python code last raised, to explain a failed solve."""

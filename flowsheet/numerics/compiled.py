@@ -1,6 +1,7 @@
 """Calling compiled equations from Python, and Python from compiled equations."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -10,9 +11,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from flowsheet.numerics.linear import Matrix
+from flowsheet.numerics.native.machine import Unavailable
+from flowsheet.numerics.native.program import Program
 from processes.maths import Floats
 
 DENSE = 100  # up to this many rows, dense arithmetic is the faster
+A_ROW, PREPARING, LOADING = 300, 1500, 3e7  # costs, in operations of CasADi's interpreter
 
 
 def jacobian(expression: ca.SX, variables: ca.SX) -> ca.SX:
@@ -37,6 +41,8 @@ class Compiled:
             self._buffer.set_arg(i, argument.data)
         self._buffer.set_res(0, self._result.data)
         self._derivatives: dict[int, Compiled] = {}
+        self._programs: dict[int, Program | None] = {}
+        self._rows = 0
 
     @classmethod
     def of(cls, inputs: Sequence[Any], result: Any) -> "Compiled":
@@ -52,6 +58,8 @@ class Compiled:
 
     def rows(self, x: Floats, fixed: Floats, varying: Floats) -> Floats:
         """f(x, [fixed, varying]) for each row of `x` and `varying`."""
+        if program := self._program_for(len(x), varying.shape[1]):
+            return program.rows(x, fixed, varying)
         results = np.empty((len(x), len(self._result)))
         states, inputs = self._arguments
         inputs[: len(fixed)], tail = fixed, inputs[len(fixed) :]
@@ -61,6 +69,16 @@ class Compiled:
             results[i] = self._result
         Opaque.check()
         return results
+
+    def _program_for(self, rows: int, n_varying: int) -> Program | None:
+        """Machine code gives the same bits. It takes over once the rows have cost as much as it takes to prepare."""
+        self._rows += rows
+        size = self.function.n_instructions()
+        if n_varying not in self._programs and self._rows * (size + A_ROW) > PREPARING * size + LOADING:
+            self._programs[n_varying] = None
+            with suppress(Unavailable):
+                self._programs[n_varying] = Program(self.function, n_varying)
+        return self._programs.get(n_varying)
 
     @cached_property
     def _blank(self) -> Matrix:

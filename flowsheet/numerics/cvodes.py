@@ -5,7 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import casadi as ca
@@ -26,15 +26,21 @@ class Cvodes(Integrator):
 
     def __init__(self, ode: Ode):
         super().__init__(ode)
-        self._scale = scale = ode.kinds.scale
-        self._floor = np.where(ode.kinds.signed, -np.inf, -0.003 * scale)
-        z, w = ca.SX.sym("z", len(scale)), ca.SX.sym("w", ode.f.nnz_in(1))
-        self._f = ca.Function("f", [z, w], [ode.f(z * scale, w) / scale], {"cse": True})
-        self._sums = ode.sums and ca.Function("sums", [z, w], [ode.sums(z * scale, w)], {"cse": True})
-        # Joining the parts of a Jacobian into one list of operations takes time, which only a small one wins back.
-        self._f_x = ode.f_x.expand() if ode.f_x.nnz_out(0) < 8000 else ode.f_x
+        self._scale = ode.kinds.scale
         self._problem = lru_cache(maxsize=None)(self._pose)
         self._solver = lru_cache(maxsize=64)(self._build)
+
+    def _scaled(self, function: ca.Function, size: Floats | float) -> ca.Function:
+        z, w = ca.SX.sym("z", len(self._scale)), ca.SX.sym("w", function.nnz_in(1))
+        return ca.Function("f", [z, w], [function(z * self._scale, w) / size], {"cse": True})
+
+    @cached_property
+    def _functions(self) -> tuple[ca.Function, ca.Function | None, ca.Function]:
+        """f and the sums, of the scaled states; and the Jacobian, of the states themselves."""
+        ode, f_x = self.ode, self.ode.f_x()
+        # Joining the parts of a Jacobian into one list of operations takes time, which only a small one wins back.
+        joined = f_x.expand() if f_x.nnz_out(0) < 8000 else f_x
+        return self._scaled(ode.f, self._scale), ode.sums and self._scaled(ode.sums, 1.0), joined
 
     def attempt(self, x: Floats, p: Floats, inputs: Ramps, tolerance: float, longest: float) -> Path | None:
         corners, lines = _table(inputs)
@@ -50,7 +56,7 @@ class Cvodes(Integrator):
                     run = solver(x0=x / self._scale, p=parameters)
                 self.steps += solver.stats()["nsteps"]
                 states = run["xf"].full().T * self._scale
-                positive = (states >= self._floor + np.minimum(x, 0)).all()
+                positive = (states >= self.ode.kinds.floor(x)).all()
                 if np.isfinite(states).all() and (positive or newton == NEWTON_TESTS[-1]):
                     return Path(states, run["qf"].full().T.reshape(len(states), self.ode.n_sums))
         return None
@@ -58,7 +64,7 @@ class Cvodes(Integrator):
     def _looked_up(self, t: ca.MX, rows: int) -> tuple[ca.MX, ca.MX]:
         """CVODES's parameters, which are the fixed inputs and then a `_table`; and w at time t."""
         m = self.ode.n_varying
-        fixed = self._f.nnz_in(1) - m
+        fixed = self.ode.f.nnz_in(1) - m
         first_line = fixed + rows + 1
         parameters = ca.MX.sym("p", first_line + 2 * m * rows)
         if not m:
@@ -68,8 +74,7 @@ class Cvodes(Integrator):
         values, slopes = line[:m], line[m:]
         return parameters, ca.vertcat(parameters[:fixed, 0], values + slopes * t)
 
-    def _scaled_jacobian(self, z: ca.MX, w: ca.MX) -> ca.MX:
-        J = self._f_x(z * self._scale, w)
+    def _scaled_jacobian(self, J: ca.MX) -> ca.MX:
         rows, columns = J.sparsity().get_triplet()
         return J * ca.DM(J.sparsity(), self._scale[columns] / self._scale[rows])
 
@@ -83,9 +88,10 @@ class Cvodes(Integrator):
         def function(name: str, **results: ca.MX) -> ca.Function:
             return ca.Function(name, list(arguments.values()), list(results.values()), list(arguments), list(results))
 
-        sums, J = self._sums(z, w) if self._sums else none, self._scaled_jacobian(z, w)
+        f, sums, f_x = self._functions
+        J = self._scaled_jacobian(f_x(z * self._scale, w))
         return (
-            function("dae", ode=self._f(z, w), alg=none, quad=sums, zero=none),
+            function("dae", ode=f(z, w), alg=none, quad=sums(z, w) if sums else none, zero=none),
             function("jacF", jac_ode_x=J, jac_alg_x=ca.MX(0, n), jac_ode_z=ca.MX(n, 0), jac_alg_z=ca.MX(0, 0)),
         )
 

@@ -1,6 +1,7 @@
 """What every integrator takes and gives, and how it recovers from a failure."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import casadi as ca
@@ -14,7 +15,7 @@ class Ode(NamedTuple):
     """dx/dt = f(x, w), with the integrals of sums(x, w) beside it. The last `n_varying` of w vary with time."""
 
     f: ca.Function
-    f_x: ca.Function
+    f_x: Callable[[], ca.Function]  # made only for an integrator that asks
     n_varying: int
     kinds: Kinds
     sums: ca.Function | None = None

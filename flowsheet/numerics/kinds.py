@@ -18,3 +18,7 @@ class Kinds(NamedTuple):
     def floored(self, x: Floats) -> Floats:
         """x, with zero for what may not be negative and is."""
         return np.where(self.signed, x, np.maximum(x, 0.0))
+
+    def floor(self, start: Floats) -> Floats:
+        """How far below zero an integrator may let each variable go."""
+        return np.where(self.signed, -np.inf, np.minimum(start, 0.0) - 0.003 * self.scale)

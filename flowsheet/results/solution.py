@@ -76,7 +76,7 @@ class Solution:
     @exclusive()
     def balances(self) -> dict[str, float]:
         audit = self.system.audit
-        return audit.closure(audit.flows(self.x, self.w), audit.inventory(self.x, self.w))
+        return audit.closure(self.system.gains(self.x, self.w), audit.inventory(self.x, self.w))
 
     def as_start(self) -> Earlier:
         return Earlier(self.state(), self.plant.numbers)

@@ -11,7 +11,7 @@ import numpy as np
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive, system_of
 from flowsheet.equations.timeline import INSTANT, ROUNDING, merged, ramps, smooth_spans
-from flowsheet.numerics.integrator import Stalled
+from flowsheet.numerics.integrator import Integrator, Stalled
 from flowsheet.solvers.outcome import Course, Solver, Span
 from flowsheet.solvers.progress import report
 from flowsheet.solvers.relaxation import Relaxation
@@ -24,6 +24,7 @@ Start = Earlier | Mapping[str, float] | str | None
 
 MAX_NUMBERS = 300_000_000  # of states that a result may hold, 2.4 GB
 MAX_TIMES = 5_000_000
+STEPS = 200  # in a day, roughly
 CHUNK = 96  # output times between two reports of progress
 
 
@@ -104,13 +105,20 @@ class Stepper:
         began, start, end = time.perf_counter(), self.time, round(self.time + days, 12)
         first, last = (int((t - self._origin) / self._interval) for t in (start, end))
         outputs = merged(np.array([start, end]), [self._origin + self._interval * np.arange(first, last + 2)])
+        integrator = self._integrator(end - self._origin)
         for a, b in pairwise([*range(0, len(outputs) - 1, CHUNK), len(outputs) - 1]):
             for t in smooth_spans(list(self._plant.waveforms.values()), outputs[a : b + 1]):
-                self._integrate(t)
+                self._integrate(t, integrator)
             report(f"day {self.time:.4g} of {end:.4g}", (self.time - start) / days)
         self._seconds += time.perf_counter() - began
 
-    def _integrate(self, t: Floats) -> None:
+    def _integrator(self, days: float) -> Integrator:
+        engine, wanted = self._system.engine, self._plant.spec.solver.integrator
+        if wanted == "cvodes" or self._relaxation or not len(self._x):
+            return engine.cvodes
+        return engine.native if wanted == "native" else engine.for_job(STEPS * days)
+
+    def _integrate(self, t: Floats, integrator: Integrator) -> None:
         system, plant, tolerance = self._system, self._plant, self._plant.spec.solver.tolerance
         p, inputs = system.fixed_inputs(plant), ramps(list(plant.waveforms.values()), t)
         u = inputs.at_times()
@@ -118,7 +126,7 @@ class Stepper:
             if self._relaxation or not len(self._x):
                 x, sums = (self._relaxation or Relaxation(system, ())).run(self._x, p, t, u, tolerance)
             else:
-                path = system.integrator.run(self._x, p, inputs, tolerance)
+                path = integrator.run(self._x, p, inputs, tolerance)
                 x, sums = path.x, path.sums[-1]
         except Stalled as stalled:
             raise self._stopped(stalled, np.append(p, u[np.searchsorted(t, stalled.t - INSTANT)])) from None

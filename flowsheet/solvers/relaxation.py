@@ -59,7 +59,7 @@ class Relaxation:
                 raise Stalled(t[i], X[i])
             else:
                 self.window //= 2
-        return X[wanted[1:]], np.asarray(np.trapezoid(self.system.audit.flows.rows(X, p, fine), t, axis=0))
+        return X[wanted[1:]], np.asarray(np.trapezoid(self.system.gains.rows(X, p, fine), t, axis=0))
 
     def _window(self, X: Floats, p: Floats, t: Floats, u: Floats, tolerance: float) -> int:
         """Converge the states in X, in place. Gives the sweeps that the slowest loop took."""

@@ -7,7 +7,7 @@ import numpy as np
 from flowsheet.equations.network import Indices
 from flowsheet.equations.system import System
 from flowsheet.numerics import linear
-from flowsheet.numerics.integrator import Ramps
+from flowsheet.numerics.integrator import Integrator, Ramps
 from processes.maths import Floats
 
 ABSENT = 1e-5  # of the concentration at which errors become absolute
@@ -22,12 +22,17 @@ class Mode(NamedTuple):
     state: str  # where it is largest
 
 
+def resting(system: System) -> Integrator:
+    """The integrator of `at_rest`, whose runs take some hundred steps."""
+    return system.engine.for_job(steps=500)
+
+
 def at_rest(system: System, x: Floats, w: Floats, days: float, count: int = 1, tolerance: float = 1e-6) -> Floats:
     """The states after each of `count` spans of `days` under constant inputs."""
     tolerance = 1e-3 if system.averaged else tolerance  # where cycles are averaged, each evaluation is a whole cycle
     p, u = np.split(w, [len(w) - system.n_waveforms])
     held = np.tile(u, (count, 1))
-    return system.integrator.run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
+    return resting(system).run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
 
 
 def organisms(system: System) -> dict[str, Indices]:

@@ -122,12 +122,14 @@ class Search:
         system, diagnosis = self.system, None
         for days in (50.0, 200.0, 800.0, 20_000.0):
             report(f"running {days:.0f} days towards a steady state")
-            before = system.integrator.steps
+            before = stability.resting(system).steps
             try:
                 path = stability.at_rest(system, x, w, days / 100, count=100)
             except Stalled:
                 break
-            restless = system.integrator.steps - before > 10_000  # a plant that comes to rest takes ever longer steps
+            restless = (
+                stability.resting(system).steps - before > 10_000
+            )  # a plant that comes to rest takes ever longer steps
             x, mode = system.x.kinds.floored(path[-1]), None
             try:
                 return self._stable(method, x, w, warm=True)

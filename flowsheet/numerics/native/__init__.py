@@ -1,0 +1,1 @@
+"""Machine code, made by LLVM on the user's machine: see docs/engine.md."""
