@@ -11,8 +11,10 @@ from flowsheet.results import saved
 from flowsheet.results.dynamic import Run
 from flowsheet.results.evaluation import Evaluation, evaluate
 from flowsheet.results.solution import Solution, Solved
+from flowsheet.results.statistics import figures, statistic_in, unit_of
 from flowsheet.results.warnings import warnings_of
 from flowsheet.solvers.outcome import Solver
+from processes.errors import InputError
 from processes.maths import Floats
 
 if TYPE_CHECKING:
@@ -37,14 +39,18 @@ class Result(Solved):
         return self._solution.solver
 
     def __getitem__(self, address: str) -> Any:
-        return self._solution.read([address])[address]
+        return figures(self._solution, [address])[address]
 
     def __contains__(self, address: str) -> bool:
-        return address in self._solution
+        try:
+            self.unit(address)
+        except InputError:
+            return False
+        return True
 
     def unit(self, address: str) -> str:
         """The unit of the value at an address."""
-        return self._solution.unit(address)
+        return unit_of(self._solution, address)
 
     @property
     def values(self) -> dict[str, float]:
@@ -105,7 +111,10 @@ class Result(Solved):
 
 
 class DynamicResult(Result):
-    """`result["effluent.S_NH"]` is a pandas Series over time. `values`, `state` and `streams` give the last instant."""
+    """`result["effluent.S_NH"]` is a pandas Series over time. `values`, `state` and `streams` give the last instant.
+
+    With a statistic, such as `result["effluent.S_NH:p95"]`, it is one number for the whole run.
+    """
 
     _solution: Run
 
@@ -115,6 +124,8 @@ class DynamicResult(Result):
         return self._solution.time
 
     def __getitem__(self, address: str) -> Any:
+        if statistic_in(address).name:
+            return super().__getitem__(address)
         return self.timeseries(address).iloc[:, 0].rename(address)
 
     def timeseries(self, addresses: Sequence[str] | None = None) -> "pd.DataFrame":
@@ -125,14 +136,22 @@ class DynamicResult(Result):
         """The mean between two times: weighted by flow for what is per m3 of a stream, else over time.
 
         It uses every corner of the inputs, so it also counts slugs that fall between two output times.
+        An address that ends in a statistic, such as `:max`, gives that between the two times instead.
         """
-        return self._solution.typical([address], start, end)[address]
+        return figures(self._solution, [address], start, end)[address]
 
 
 class Record(Result):
     """The steady or last values of a result whose plant cannot be built here, as when a plug-in is missing."""
 
     _solution: saved.SavedValues
+
+    def unit(self, address: str) -> str:
+        return self._solution.unit(address)
+
+    def __getitem__(self, address: str) -> Any:
+        """No statistic is known: of a run, only the last instant is."""
+        return self._solution.read([address])[address]
 
     @property
     def warnings(self) -> list[str]:

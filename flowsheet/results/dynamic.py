@@ -54,12 +54,13 @@ class Run(Solution):
         return np.asarray(np.trapezoid(rows, t, axis=0) / (t[-1] - t[0]))
 
     @exclusive()
-    def series(self, addresses: Sequence[str]) -> Floats:
-        """A column for each address, and a row for each output time."""
+    def series(self, addresses: Sequence[str], corners: bool = False) -> Floats:
+        """A column for each address, and a row for each output time; with `corners`, for each of the `instants`."""
         observer = self.system.observer(addresses)
-        values = np.vstack([self._within(span, observer, span.shown) for span in self.spans])
+        parts = [(span, slice(None) if corners else span.shown) for span in self.spans]
+        values = np.vstack([self._within(span, observer, rows) for span, rows in parts])
         for i in self._with_capital(addresses):
-            values[:, i] += self.capital() - np.concatenate([self._capital_at(span, span.shown) for span in self.spans])
+            values[:, i] += self.capital() - np.concatenate([self._capital_at(span, rows) for span, rows in parts])
         return values
 
     @exclusive()
@@ -110,12 +111,17 @@ class Run(Solution):
             means[address] += self.capital(start, end) - float(weights @ swinging / weights.sum())
         return means
 
-    def _weights(self, start: float | None, end: float | None) -> Floats:
-        """Of the instants: the trapezoid rule, on the part of each interval that lies within the window."""
+    def window(self, start: float | None, end: float | None) -> tuple[float, float]:
+        """Two times within the run, by default its ends."""
         t = self.instants
         start, end = t[0] if start is None else start, t[-1] if end is None else end
         if not t[0] - 1e-6 <= start < end <= t[-1] + 1e-6:
             raise InputError(f"the run covers days {t[0]:g} to {t[-1]:g}. Choose a start and a later end within it.")
+        return start, end
+
+    def _weights(self, start: float | None, end: float | None) -> Floats:
+        """Of the instants: the trapezoid rule, on the part of each interval that lies within the window."""
+        t, (start, end) = self.instants, self.window(start, end)
         a, b = np.clip(t[:-1], start, end), np.clip(t[1:], start, end)
         late = ((a + b) / 2 - t[:-1]) / np.maximum(np.diff(t), 1e-300) * (b > a)
         return np.append((b - a) * (1 - late), 0.0) + np.append(0.0, (b - a) * late)

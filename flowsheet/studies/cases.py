@@ -12,9 +12,10 @@ from threadpoolctl import ThreadpoolController
 from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
 from flowsheet.description.plant import description_of
-from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.equations.cache import exclusive
 from flowsheet.results.provenance import portable
 from flowsheet.results.solution import solution_of
+from flowsheet.results.statistics import Unsolved, figures, statistic_in, unit_of
 from flowsheet.solvers.progress import listener
 from flowsheet.solvers.sensitivity import derivatives
 from processes.errors import ConvergenceError, FlowsheetError, InputError
@@ -28,7 +29,7 @@ TOLERANCE = 1e-7  # of such runs, so that their own error stays far below that d
 
 @dataclass(frozen=True)
 class Question:
-    """What to read from a plant: its steady values, their means over `days`, or their values at some `times`."""
+    """What to read from a plant: its steady values, their means or statistics over `days`, or values at `times`."""
 
     plant: Plant
     get: tuple[str, ...]
@@ -43,8 +44,7 @@ class Question:
     def unit(self, address: str) -> str:
         """The unit of a result or of a setting. An unknown address is refused."""
         target = goals(self.plant).get(address)
-        with exclusive():
-            return system_of(description_of(self.plant), self.steady).value(target or address).unit
+        return unit_of(Unsolved(description_of(self.plant), self.steady), target or address)
 
     def precise(self) -> "Question":
         """The same, fit to be differentiated."""
@@ -151,7 +151,7 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
         plant = question.plant.with_settings(settings)
         if question.steady:
             result = plant.steady_state(batch.solver, start=start)
-            values, warnings = np.array(list(solution_of(result).read(question.get).values())), result.warnings
+            values, warnings = np.array(list(figures(solution_of(result), question.get).values())), result.warnings
             slopes = _exact(result, list(by), question.get) if by else np.empty(0)
         else:
             values, warnings = _in_time(batch, plant)
@@ -167,12 +167,14 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
 
 def _exact(result: Result, by: list[str], get: Sequence[str]) -> Floats:
     """Derivatives with the targets still met: h(s, p) = goal gives ds = (dh/ds)^-1 (dgoal - dh/dp dp)."""
-    solution, n = solution_of(result), len(get)
+    solution, n, statistics = solution_of(result), len(get), [statistic_in(address) for address in get]
+    get = [statistic.address for statistic in statistics]
     held, varied = goals(result.plant), solution.plant.varied
     direct = np.array([address not in held for address in by])
     with exclusive():
         settings = [*varied, *(address for address in by if address not in held)]
         _, partial = derivatives(solution.plant, solution.system, solution.x, settings, [*get, *held.values()])
+    partial[:n][[statistic.is_share for statistic in statistics]] = 0.0  # a steady state is over a limit, or is not
     by_s, by_p = partial[:, : len(varied)], np.zeros((len(partial), len(by)))
     by_p[:, direct] = partial[:, len(varied) :]
     dgoal = np.array([[address == goal for address in by] for goal in held], dtype=float).reshape(-1, len(by))
@@ -184,7 +186,7 @@ def _in_time(batch: Batch, plant: Plant) -> tuple[Floats, list[str]]:
     start = "cold" if question.cold else None
     if question.days is not None:
         result = plant.simulate(question.days, batch.solver, start=start)
-        means = solution_of(result).typical(question.get)
+        means = figures(solution_of(result), question.get)
         return np.array([means[address] for address in question.get]), result.warnings
     run, values = plant.simulation(batch.solver, start=start), []
     for t in question.times:

@@ -13,6 +13,7 @@ from flowsheet.api.result import DynamicResult, Result
 from flowsheet.files import staged
 from flowsheet.plots.style import GREY, WATER, finish, plain, short
 from flowsheet.results.solution import solution_of
+from flowsheet.results.statistics import figures
 from flowsheet.results.summary import FIGURES, QUALITY, breaches
 from flowsheet.text import shown
 from processes.errors import ConvergenceError, InputError
@@ -172,7 +173,8 @@ def compare(
     """Solve plants and set them side by side, with their differences from the first.
 
     Each is a plant, a plant file, the name of a shipped plant, or a result; a mapping gives them names. `get` adds
-    addresses to the usual figures. With `days`, the figures are means over a dynamic run from the steady state.
+    addresses to the usual figures. With `days`, the figures are means over a dynamic run from the steady state,
+    but for an address that ends in a statistic, such as `effluent.NH4:max`.
     """
     named = _named(plants)
     if len(named) < 2:
@@ -225,7 +227,7 @@ def _named(plants: Iterable[Any]) -> dict[str, Plant | Result]:
 def _read(result: Result, wanted: Mapping[str, tuple[str, str]]) -> dict[str, Entry]:
     """Those figures, each given by its address and label, that this plant has."""
     present = {name: pair for name, pair in wanted.items() if pair[0] in result}
-    values = solution_of(result).typical([address for address, _ in present.values()]) if present else {}
+    values = figures(solution_of(result), [address for address, _ in present.values()]) if present else {}
     return {name: Entry(values[address], result.unit(address), label) for name, (address, label) in present.items()}
 
 
@@ -237,10 +239,10 @@ def _usual(result: Result) -> dict[str, Entry]:
     """Effluent quality, whatever the outlet is called, the plant's figures, and the evaluation."""
     effluent, evaluation = solution_of(result).plant.layout.effluent, result.evaluate()
     wanted = {f"effluent.{name}": (f"{effluent}.{name}", f"Effluent {name}") for name in QUALITY if name != "VFA"}
-    figures = {"VFA_supplied": "VFA to the bioreactor"} | FIGURES
+    labels = {"VFA_supplied": "VFA to the bioreactor"} | FIGURES
     wanted |= {
         f"plant.{name}": (f"plant.{name}", label.removesuffix(", per m3 of influent"))
-        for name, label in figures.items()
+        for name, label in labels.items()
         if name not in evaluation
     }
     idle = ("_mean",) if isinstance(result, DynamicResult) else ("_mean", "_p95", "_time_over", "_violations")

@@ -35,7 +35,7 @@ def sweep(
     """Solve every combination of the values in `vary`, and read the results in `get`.
 
     Values are a list, or text: `"12,20"`, or `"100:600:6"` for six evenly spaced ones. With `days`, each case runs on
-    from its steady state, and its results are means over the run.
+    from its steady state, and its results are means over the run, or statistics such as `effluent.NH4:p95`.
     """
     question = inputs.ask(plant, get, days)
     axes, units = {}, {}

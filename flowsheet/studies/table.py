@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from flowsheet.results.statistics import statistic_in
 from flowsheet.studies.cases import Question
 from flowsheet.studies.runner import Runner
 
@@ -48,5 +49,6 @@ def remarks(table: pd.DataFrame) -> list[str]:
 
 
 def described(table: pd.DataFrame, question: Question) -> str:
-    kind = "steady states" if question.steady else f"runs of {question.days:g} d, by their means"
+    means = not any(statistic_in(address).name for address in question.get)
+    kind = "steady states" if question.steady else f"runs of {question.days:g} d{', by their means' * means}"
     return f"{len(table)} {kind}, of which {table['converged'].sum()} converged."
