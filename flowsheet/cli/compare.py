@@ -1,15 +1,25 @@
 """`flowsheet compare`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import flowsheet
-from flowsheet.cli.options import AsJson, Days, Out, Plugins, assignment, console, open_plant, table
+from flowsheet.cli.options import (
+    AsJson,
+    Days,
+    Out,
+    Plugins,
+    addresses,
+    assignment,
+    console,
+    only_json,
+    open_plant,
+    print_json,
+    table,
+)
 from flowsheet.solvers.progress import progress_bar
-from processes.errors import ConvergenceError
 
 
 def compare(
@@ -29,24 +39,19 @@ def compare(
     plugins: Plugins = None,
 ) -> None:
     """Set plants side by side, with their differences from the first."""
-    units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
-    named = []
-    for name, own in zip(plants, units, strict=True):
-        foreign = set().union(*units) - own
-        changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
-        named.append({Path(name).stem: open_plant(name, changes)})
-    addresses = [address.strip() for text in get or () for address in text.split(",")]
-    try:
+    with only_json(as_json, "values"):
+        units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
+        named = []
+        for name, own in zip(plants, units, strict=True):
+            foreign = set().union(*units) - own
+            changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
+            named.append({Path(name).stem: open_plant(name, changes)})
         with progress_bar():
-            found = flowsheet.compare(*named, get=addresses, days=days)
-    except ConvergenceError as error:
-        if as_json:
-            print(json.dumps({"converged": False, "error": str(error), "warnings": [], "values": {}}))
-        raise
-    if out:
-        found.write(out)
+            found = flowsheet.compare(*named, get=addresses(get), days=days)
+        if out:
+            found.write(out)
     if as_json:
-        print(json.dumps(found.to_dict(), indent=1))
+        print_json(found.to_dict())
         return
     shown, screen = found.shown(), console()
     screen.print(found.heading() + "\n", style="bold")

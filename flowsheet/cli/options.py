@@ -1,6 +1,10 @@
 """What several commands share."""
 
+import json
+import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +12,7 @@ import typer
 
 import flowsheet
 from flowsheet.description import yamlfile
-from processes.errors import InputError
+from processes.errors import ConvergenceError, InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -41,6 +45,11 @@ def assignment(text: str, option: str = "--set") -> tuple[str, str]:
     return address.strip(), value.strip()
 
 
+def addresses(texts: list[str] | None) -> list[str]:
+    """An option may be repeated, or have commas."""
+    return [address.strip() for text in texts or () for address in text.split(",")]
+
+
 def load_plugins(plugins: list[Path] | None) -> None:
     for plugin in plugins or ():
         flowsheet.load_plugin(plugin)
@@ -54,6 +63,31 @@ def open_plant(name: str, settings: list[str] | None = None, plugins: list[Path]
             value if address.endswith(".file") and value != "null" else yamlfile.parse(value, f"--set {address}")[0]
         )
     return flowsheet.load(name, changes)
+
+
+@contextmanager
+def only_json(wanted: bool, *empty: str) -> Iterator[None]:
+    """Keep stdout for the JSON: what plug-ins print goes to stderr. A failed solve is JSON too, with `empty` keys."""
+    try:
+        with redirect_stdout(sys.stderr if wanted else sys.stdout):
+            yield
+    except ConvergenceError as error:
+        if wanted:
+            print_json({"converged": False, "error": str(error), "warnings": []} | {key: {} for key in empty})
+        raise
+
+
+def print_json(data: Any) -> None:
+    """A number that JSON cannot hold becomes null."""
+
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, (list, tuple)):
+            return [finite(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(finite(data), indent=1, default=str))
 
 
 def console(stderr: bool = False) -> "Console":

@@ -18,6 +18,7 @@ from flowsheet.cli.options import (
     open_plant,
     table,
 )
+from flowsheet.cli.readings import Get, asked, print_readings
 from flowsheet.solvers.progress import progress_bar
 from flowsheet.text import shown
 from processes.errors import ConvergenceError
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 def run(
     plant: PlantName,
     settings: Settings = None,
+    get: Get = None,
     solver: SolverName = None,
     method: Annotated[
         str | None, typer.Option(metavar="NAME", help="How tears converge: newton, anderson, wegstein or direct.")
@@ -44,6 +46,7 @@ def run(
 ) -> None:
     """Find a plant's steady state, or run it through time."""
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
+    units = asked(loaded, get, steady=days is None)
     begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
     try:
         with progress_bar():
@@ -57,7 +60,9 @@ def run(
         raise
     if out:
         result.write(out)
-    if as_json:
+    if units:
+        print_readings(result, units, as_json)
+    elif as_json:
         print(json.dumps(result.to_dict(), indent=1))
     else:
         print_summary(result)

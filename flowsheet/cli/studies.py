@@ -6,7 +6,21 @@ from typing import Annotated, Any
 import typer
 
 import flowsheet
-from flowsheet.cli.options import Days, Out, PlantName, Plugins, Settings, assignment, console, open_plant, table
+from flowsheet.cli.options import (
+    AsJson,
+    Days,
+    Out,
+    PlantName,
+    Plugins,
+    Settings,
+    addresses,
+    assignment,
+    console,
+    only_json,
+    open_plant,
+    print_json,
+    table,
+)
 from flowsheet.description import yamlfile
 from flowsheet.text import shown
 from processes.errors import ConvergenceError, InputError
@@ -24,7 +38,7 @@ def _running(name: str, metavar: str | None, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, rich_help_panel="Running")
 
 
-Get = Annotated[list[str], _repeated("--get", "ADDRESS", "A result to read, such as effluent.PO4.")]
+Get = Annotated[list[str], _repeated("--get", "ADDRESS", "A result to read, such as effluent.PO4 or effluent.NH4:p95.")]
 Limits = Annotated[list[str] | None, _repeated("--limit", "LIMIT", "Such as 'effluent.PO4<=0.5', in quotes.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same samples.")]
 Workers = Annotated[int | None, _running("--workers", "N", "Local processes; by default one for each core.")]
@@ -41,6 +55,7 @@ def sweep(
     settings: Settings = None,
     days: Days = None,
     out: Out = None,
+    as_json: AsJson = False,
     plugins: Plugins = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -49,10 +64,11 @@ def sweep(
 ) -> None:
     """Solve every combination of some settings' values."""
     running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
-    study = flowsheet.sweep(
-        open_plant(plant, settings, plugins), _pairs(vary, "--vary"), _split(get), days=days, **running
-    )
-    _show(study, out, "sweep")
+    with only_json(as_json, "units", "tables"):
+        study = flowsheet.sweep(
+            open_plant(plant, settings, plugins), _pairs(vary, "--vary"), addresses(get), days=days, **running
+        )
+    _finish(study, as_json, out, "sweep")
 
 
 @app.command()
@@ -72,6 +88,7 @@ def optimise(
     settings: Settings = None,
     days: Days = None,
     out: Out = None,
+    as_json: AsJson = False,
     plugins: Plugins = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -89,8 +106,11 @@ def optimise(
         "starts": starts,
         "days": days,
     }
-    study = flowsheet.optimise(open_plant(plant, settings, plugins), _pairs(vary, "--vary"), terms, **asked, **running)
-    _show(study, out, "optimum", "limits")
+    with only_json(as_json, "units", "tables"):
+        study = flowsheet.optimise(
+            open_plant(plant, settings, plugins), _pairs(vary, "--vary"), terms, **asked, **running
+        )
+    _finish(study, as_json, out, "optimum", "limits")
 
 
 @app.command()
@@ -112,6 +132,7 @@ def calibrate(
     ] = None,
     settings: Settings = None,
     out: Out = None,
+    as_json: AsJson = False,
     plugins: Plugins = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -120,19 +141,20 @@ def calibrate(
 ) -> None:
     """Fit settings to measurements, steady or over time, from one experiment or several."""
     running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
-    study = flowsheet.calibrate(
-        open_plant(plant, settings, plugins),
-        data,
-        _pairs(fit, "--fit"),
-        experiments={name: open_plant(file) for name, file in _pairs(experiment, "--experiment").items()},
-        weights=_weights(weight, "--weight"),
-        relative=relative,
-        leave_out=leave_out,
-        cold=cold,
-        format={key: _value(text, "--format") for key, text in _pairs(layout, "--format").items()},
-        **running,
-    )
-    _show(study, out, "calibration", "errors", *["correlations"] * (1 < len(study) <= 6))
+    with only_json(as_json, "units", "tables"):
+        study = flowsheet.calibrate(
+            open_plant(plant, settings, plugins),
+            data,
+            _pairs(fit, "--fit"),
+            experiments={name: open_plant(file) for name, file in _pairs(experiment, "--experiment").items()},
+            weights=_weights(weight, "--weight"),
+            relative=relative,
+            leave_out=leave_out,
+            cold=cold,
+            format={key: _value(text, "--format") for key, text in _pairs(layout, "--format").items()},
+            **running,
+        )
+    _finish(study, as_json, out, "calibration", "errors", *["correlations"] * (1 < len(study) <= 6))
 
 
 @app.command()
@@ -149,6 +171,7 @@ def sensitivity(
     settings: Settings = None,
     days: Days = None,
     out: Out = None,
+    as_json: AsJson = False,
     plugins: Plugins = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -158,11 +181,12 @@ def sensitivity(
     """Rank settings by their effect on results."""
     if method == "local" and any("=" in text for text in vary or ()):
         raise InputError("local sensitivities take no range. Drop it, or add --method morris or sobol.", file="--vary")
-    varied = _pairs(vary, "--vary") if method in ("morris", "sobol") else _split(vary or ["model.*"])
+    varied = _pairs(vary, "--vary") if method in ("morris", "sobol") else addresses(vary or ["model.*"])
     running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
     asked: Any = {"method": method, "samples": samples, "seed": seed, "days": days}
-    study = flowsheet.sensitivity(open_plant(plant, settings, plugins), varied, _split(get), **asked, **running)
-    _show(study, out, "sensitivity")
+    with only_json(as_json, "units", "tables"):
+        study = flowsheet.sensitivity(open_plant(plant, settings, plugins), varied, addresses(get), **asked, **running)
+    _finish(study, as_json, out, "sensitivity")
 
 
 @app.command()
@@ -183,6 +207,7 @@ def uncertainty(
     settings: Settings = None,
     days: Days = None,
     out: Out = None,
+    as_json: AsJson = False,
     plugins: Plugins = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -192,13 +217,10 @@ def uncertainty(
     """Find the spread of results, and the chance of meeting limits, when settings are uncertain."""
     running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
     asked: Any = {"limits": limits or (), "samples": samples, "seed": seed, "days": days}
-    loaded = open_plant(plant, settings, plugins)
-    study = flowsheet.uncertainty(loaded, _pairs(vary, "--vary"), _split(get or []), **asked, **running)
-    _show(study, out, "statistics", "chances")
-
-
-def _split(texts: list[str]) -> list[str]:
-    return [address.strip() for text in texts for address in text.split(",")]
+    with only_json(as_json, "units", "tables"):
+        loaded = open_plant(plant, settings, plugins)
+        study = flowsheet.uncertainty(loaded, _pairs(vary, "--vary"), addresses(get), **asked, **running)
+    _finish(study, as_json, out, "statistics", "chances")
 
 
 def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:
@@ -232,6 +254,17 @@ def _named(texts: list[str] | None, option: str) -> dict[str, dict[str, Any]]:
     return named
 
 
+def _finish(study: Any, as_json: bool, out: Path | None, *names: str) -> None:
+    failed = "converged" in study and not study["converged"].any()
+    error = "every case failed. The first warning gives the reason."
+    if as_json:
+        print_json({"converged": not failed} | ({"error": error} if failed else {}) | study.as_data())
+    else:
+        _show(study, out, *names)
+    if failed:
+        raise ConvergenceError(error)
+
+
 def _show(study: Any, out: Path | None, *names: str) -> None:
     def cell(value: Any) -> str:
         if isinstance(value, bool):
@@ -256,5 +289,3 @@ def _show(study: Any, out: Path | None, *names: str) -> None:
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
     if out:
         screen.print(f"Wrote {out / 'report.html'}, with the tables and the plot beside it.", soft_wrap=True)
-    if "converged" in study and not study["converged"].any():
-        raise ConvergenceError("every case failed. The warning above gives the first reason.")

@@ -34,6 +34,9 @@ class Optimum(Variant):
     def _tables(self) -> dict[str, pd.DataFrame]:
         return super()._tables() | ({"limits": self.limits} if len(self.limits) else {}) | {"trials": self.trials}
 
+    def _findings(self) -> dict[str, Any]:
+        return super()._findings() | {"objective": self.objective}
+
     def draw(self, figure: Any) -> None:
         figures.search(figure, self.trials, self.settings, self.objective, self.units)
 

@@ -82,8 +82,20 @@ class Study(pd.DataFrame):
     def exported(self) -> dict[str, pd.DataFrame]:
         """The tables with their indexes as columns, and with units in their headers."""
         headers = {address: f"{address} [{unit}]" for address, unit in {**self.units, "t": "d"}.items()}
-        tables = {name: table.reset_index(drop=not any(table.index.names)) for name, table in self._tables().items()}
-        return {name: t if name == "correlations" else t.rename(columns=headers) for name, t in tables.items()}
+        return {name: t if name == "correlations" else t.rename(columns=headers) for name, t in self._flat().items()}
+
+    def as_data(self) -> dict[str, Any]:
+        """For `--json`: each table is a list of rows."""
+        tables = {name: table.to_dict("records") for name, table in self._flat().items()}
+        timed = {"t": "d"} if any("t" in table for table in self._tables().values()) else {}
+        about = {"study": self.study, "summary": self.summary, "warnings": self.warnings}
+        return about | {"units": {**self.units, **timed}} | self._findings() | {"tables": tables}
+
+    def _findings(self) -> dict[str, Any]:
+        return {}
+
+    def _flat(self) -> dict[str, pd.DataFrame]:
+        return {name: table.reset_index(drop=not any(table.index.names)) for name, table in self._tables().items()}
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables as CSV, the plot as PNG, and report.html."""
@@ -124,6 +136,9 @@ class Variant(Study):
 
     _variant: ClassVar[str]
     settings: Mapping[str, float] = {}
+
+    def _findings(self) -> dict[str, Any]:
+        return {"settings": dict(self.settings)}
 
     def finished(self, plant: Plant, *rest: Any) -> Self:
         found = {address: value for address, value in self.settings.items() if address in numbers(plant)}
