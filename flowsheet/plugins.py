@@ -6,6 +6,8 @@ import pickle
 import re
 import sys
 import traceback
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -102,28 +104,52 @@ def _discover() -> None:
 BLOCKS.discover = MODELS.discover = _discover
 
 
-def snapshot() -> bytes:
-    """All that the user has registered, for `restore` in another process, which may lack their files."""
-    import cloudpickle
+def snapshot(remote: bool = False) -> bytes:
+    """All that the user has registered, for `restore` in another process, which may lack their files.
 
+    A `remote` one may also lack the user's modules that these import, or have older ones. So they go too, if they can.
+    """
     added: list[tuple[str, Any]] = [*BLOCKS.added.items(), *MODELS.added.items()]
     homes = {item.__module__ for _, item in added if isinstance(item, type)} - {"__main__", *_files}
-    modules = [sys.modules[home] for home in homes if home in sys.modules]
-    loose = [m for m in modules if "site-packages" not in (getattr(m, "__file__", None) or "site-packages")]
+    whole = b""
+    if remote:
+        installed = {*sys.stdlib_module_names, "flowsheet", "units", "processes", "__main__"}
+        with suppress(Exception):  # a user's module may hold anything
+            whole = _pickled(added, [name for name in list(sys.modules) if name.partition(".")[0] not in installed])
+    return pickle.dumps((whole, list(_files.values()), _pickled(added, homes)))
+
+
+def _pickled(added: Any, names: Iterable[str]) -> bytes:
+    """With the code that it needs from those of some modules that are not installed."""
+    import cloudpickle
+
+    modules = [module for name in names if type(module := sys.modules.get(name)) is ModuleType]
+    files = {module: vars(module).get("__file__") for module in modules if sys.modules.get(module.__name__) is module}
+    loose = [module for module, file in files.items() if file and not re.search("(site|dist)-packages", file)]
     for module in loose:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return pickle.dumps((list(_files.values()), cloudpickle.dumps(added)))
+        return bytes(cloudpickle.dumps(added))
     finally:
         for module in loose:
             cloudpickle.unregister_pickle_by_value(module)
 
 
 def restore(data: bytes) -> None:
-    if data not in _restored:
-        files, added = pickle.loads(data)
+    """Register what a `snapshot` holds, in the place of an earlier one's."""
+    if data in _restored:
+        return
+    _restored.clear()
+    whole, files, added = pickle.loads(data)
+    for catalogue in (BLOCKS, MODELS):
+        for name in catalogue.shipped:
+            catalogue.added.pop(name, None)
+    try:
+        items = pickle.loads(whole)
+    except Exception:  # there is none, or a part of it is known only by its name in a plug-in's file
         for path, source in files:
             _run(path, source)
-        for name, item in pickle.loads(added):
-            register(item, name)
-        _restored.add(data)
+        items = pickle.loads(added)
+    for name, item in items:
+        register(item, name)
+    _restored.add(data)

@@ -18,6 +18,7 @@ from flowsheet.equations.cache import exclusive, system_of
 from flowsheet.results.provenance import data_files, plant_file
 from flowsheet.solvers.start import cold
 from flowsheet.studies.cases import Batch, Question, Row
+from flowsheet.studies.parcels import paths_in
 from processes.errors import InputError
 from units import BLOCKS
 
@@ -78,7 +79,7 @@ class Journal:
 
     def _key(self, batch: Batch) -> str:
         q = batch.question
-        files = [_contents(value) for case in batch.cases for key, value in case.items() if key.endswith(".file")]
+        files = [_contents(path) for case in batch.cases for path in paths_in(case)]
         return _digest([self._fingerprint(q.plant), q.get, q.days, q.times, q.cold, *batch[1:], files])
 
     def _fingerprint(self, plant: Plant) -> str:
@@ -109,8 +110,8 @@ def _digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()[:32]
 
 
-def _contents(file: Any) -> str:
-    if not isinstance(file, str) or not os.path.isfile(file):
+def _contents(file: str) -> str:
+    if not os.path.isfile(file):
         return ""
     with open(file, "rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -2,17 +2,17 @@
 
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from typing import Any
 
-from flowsheet.plugins import restore
-from flowsheet.studies.cases import solve
+from flowsheet.studies.cases import Batch
+from flowsheet.studies.parcels import Packer, work
 from processes.errors import InputError
 
 # Spares each worker the start of threads that it will not use.
@@ -21,12 +21,6 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_
 
 class WorkerDied(Exception):
     """A worker ended while this task was under way, though perhaps through no fault of the task."""
-
-
-def work(plugins: bytes, batch: bytes) -> Any:
-    """The user's blocks must be registered before a plant that has them is unpickled."""
-    restore(plugins)
-    return solve(pickle.loads(batch))
 
 
 def cores() -> int:
@@ -40,12 +34,13 @@ class Processes:
     without running the user's script again."""
 
     def __init__(self, workers: int):
-        self.size = workers
+        self.size, self._packer = workers, Packer(remote=False)
         self._executor: Any = None
 
-    def submit(self, *arguments: bytes) -> Any:
+    def submit(self, batch: Batch) -> Any:
         from loky import ProcessPoolExecutor
 
+        parcel = self._packer.pack(batch)
         if self._executor is None:
             forked = sys.platform == "linux" and threading.active_count() == 1
             context = multiprocessing.get_context("fork") if forked else None
@@ -53,10 +48,10 @@ class Processes:
                 self.size, context=context, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
             )
         try:
-            return self._executor.submit(work, *arguments)
+            return self._executor.submit(work, parcel)
         except BrokenExecutor:
             self.close()
-            return self.submit(*arguments)
+            return self.submit(batch)
 
     def finished(self, futures: Collection[Any]) -> Collection[Any]:
         return wait(futures, 1.0, FIRST_COMPLETED).done  # Windows delivers Ctrl-C only between waits
@@ -74,13 +69,14 @@ class Processes:
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the study, and do not outlive it."""
+    """Leave Ctrl-C and stdout to the study, and do not outlive it."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
+    sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
@@ -105,6 +101,7 @@ class Cluster:
             remedy = "Give the address that `dask scheduler` printed, as tcp://HOST:PORT."
             raise InputError(f"cannot reach '{scheduler}' ({error}). {remedy}", field="scheduler") from None
         self._size, self._asked = 0, -float("inf")
+        self._packer = Packer(remote=True)
 
     @property
     def size(self) -> int:
@@ -118,8 +115,12 @@ class Cluster:
             raise InputError("the scheduler was lost. Start it, and run the study again.", field="scheduler")
         return self._client
 
-    def submit(self, *arguments: bytes) -> Any:
-        return self._connected().submit(work, *arguments, pure=False)
+    def submit(self, batch: Batch) -> Any:
+        parcel = self._packer.pack(batch)
+        with warnings.catch_warnings():
+            # Data that Dask scatters instead are lost with their worker, and draw all tasks to it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._connected().submit(work, parcel, pure=False)
 
     def finished(self, futures: Collection[Any]) -> Collection[Any]:
         self._connected()

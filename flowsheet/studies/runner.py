@@ -2,16 +2,13 @@
 
 import math
 import os
-import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from functools import cached_property
 from importlib import import_module
 from itertools import pairwise
 from typing import Any, Self, TypedDict
 
-from flowsheet.plugins import snapshot
 from flowsheet.solvers.progress import progress_bar, report
 from flowsheet.solvers.steady import check_solver
 from flowsheet.studies.cases import SOLVER, Batch, Question, Row, solve
@@ -96,7 +93,7 @@ class Runner:
             elif pool := self._pool or self._start(count - number, large):
                 while len(self._pending) > 2 * pool.size:  # a short queue keeps the memory flat
                     yield from self._collect(pool)
-                self._pending[self._submit(pool, batch)] = number, batch
+                self._pending[pool.submit(batch)] = number, batch
             else:
                 began, rows = time.perf_counter(), solve(batch)
                 self._spent += time.perf_counter() - began
@@ -112,17 +109,6 @@ class Runner:
             self._pool = Processes(min(workers, batches))
             return self._pool
         return None
-
-    def _submit(self, pool: Processes | Cluster, batch: Batch) -> Any:
-        return pool.submit(self._plugins, pickle.dumps(batch))
-
-    @cached_property
-    def _plugins(self) -> bytes:
-        try:
-            return snapshot()
-        except (pickle.PicklingError, TypeError) as error:
-            remedy = "Keep open files and the like out of them, or run the study with one worker."
-            raise InputError(f"your blocks cannot be sent to a worker ({error}). {remedy}") from None
 
     def _collect(self, pool: Processes | Cluster) -> Iterator[tuple[int, list[Row]]]:
         """What has finished. After a death, all else is let finish, and the batches that were lost run one by one."""
@@ -145,7 +131,7 @@ class Runner:
 
     def _alone(self, pool: Processes | Cluster, batch: Batch) -> list[Row]:
         """A batch that still ends its worker is taken apart, to find the case that does."""
-        future = self._submit(pool, batch)
+        future = pool.submit(batch)
         while not pool.finished([future]):
             pass
         try:
