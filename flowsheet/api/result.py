@@ -126,6 +126,7 @@ class DynamicResult(Result):
     def __getitem__(self, address: str) -> Any:
         if statistic_in(address).name:
             return super().__getitem__(address)
+        self.unit(address)  # which explains a mistyped statistic
         return self.timeseries(address).iloc[:, 0].rename(address)
 
     def timeseries(self, addresses: Sequence[str] | None = None) -> "pd.DataFrame":
