@@ -114,3 +114,40 @@ def test_a_cluster_needs_no_file_and_serves_nothing_stale(tmp_path):
         assert study(300, 5) == pytest.approx((300, 50))
         assert study(300, 5, CACHED, "-") == pytest.approx((300, -70))
         assert study(100, 2) == pytest.approx((100, 20))
+
+
+MODEL = """
+import flowsheet
+from flowsheet import Component, Process
+
+def decay(c, p):
+    return {"decay": Process(3 * c.S_T, S_T=-1)}
+
+flowsheet.register(flowsheet.MODELS["asm1"].extend("traced", components=[Component("S_T", "g/m3")], processes=decay))
+"""
+SENDER = """
+import sys, flowsheet, mine
+from flowsheet.studies.cases import Batch, Question
+from flowsheet.studies.parcels import Packer
+influent = {"type": "influent", "flow": 1, "composition": {"S_T": 12, "S_ALK": 7}}
+units = {"i": influent, "t": {"type": "cstr", "volume": 1}, "o": {"type": "outlet"}}
+plant = flowsheet.Plant(model="traced", units=units, connections=["i -> t -> o"])
+sys.stdout.buffer.write(Packer(remote=True).pack(Batch(Question(plant, ("o.S_T",)), [{}, {"model": "faster.yaml"}])))
+"""
+FASTER = """
+extends: asm1
+components: {S_T: {unit: g/m3}}
+processes: {decay: {rate: 5 * S_T, stoichiometry: {S_T: -1}}}
+"""
+
+
+@pytest.mark.slow
+def test_models_travel_from_a_module_and_from_a_file(tmp_path, monkeypatch):
+    """In a tank of one day, c = 12 / (1 + k)."""
+    (module := tmp_path / "mine.py").write_text(MODEL)
+    (file := tmp_path / "faster.yaml").write_text(FASTER)
+    parcel = subprocess.check_output([sys.executable, "-c", SENDER], cwd=tmp_path, timeout=200)
+    module.unlink()
+    file.unlink()
+    monkeypatch.setattr(flowsheet.MODELS, "added", {})
+    assert [row.reason or row.values[0] for row in work(parcel)] == pytest.approx([3, 2])
