@@ -21,8 +21,13 @@ WORTH_COMPILING = 15_000  # evaluations; the cost and the gain both grow with th
 LONGEST_UNROLLED = 15_000  # operations; longer code outgrows the processor's caches, and is no faster than the tape
 MOST_ENTRIES = 2**26  # of a Jacobian on its way, or of its factors
 
-SAME = {"IF_ELSE_ZERO": "IF", "FMIN": "MIN", "FMAX": "MAX", "FABS": "ABS", "CONSTPOW": "POW"} | {
-    name: name for name in "ADD SUB MUL DIV POW EXP LOG SQRT TANH FLOOR SIGN LT LE EQ NE".split()
+ALIKE = ("ADD", "SUB", "MUL", "DIV", "POW", "EXP", "LOG", "SQRT", "TANH", "FLOOR", "SIGN", "LT", "LE", "EQ", "NE")
+SAME = {name: name for name in ALIKE} | {
+    "IF_ELSE_ZERO": "IF",
+    "FMIN": "MIN",
+    "FMAX": "MAX",
+    "FABS": "ABS",
+    "CONSTPOW": "POW",
 }
 # CasADi's operations as ours. One of a single operand takes it twice, unless a number comes before it.
 OPERATIONS: dict[int, tuple[int, float | None]] = {

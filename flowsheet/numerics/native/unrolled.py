@@ -68,7 +68,8 @@ def _chunk(rows: list[list[int]], kept: set[int]) -> Iterator[str]:
                 yield f"%t{a} = fcmp une double %v{a}, 0.0"
             yield f"%v{k} = select i1 %t{a}, double %v{b}, double 0.0"
         elif op == tape.SIGN:
-            yield f"%n{k} = fcmp one double %v{a}, 0.0\n%s{k} = call double @llvm.copysign.f64(double 1.0, double %v{a})"
+            yield f"%n{k} = fcmp one double %v{a}, 0.0"
+            yield f"%s{k} = call double @llvm.copysign.f64(double 1.0, double %v{a})"
             yield f"%v{k} = select i1 %n{k}, double %s{k}, double %v{a}"
         elif op in OF_TWO:
             yield f"%v{k} = call double @llvm.{OF_TWO[op]}.f64(double %v{a}, double %v{b})"
