@@ -1,9 +1,10 @@
 """Times flowsheet and its peers one after another, and prints each ratio beside its target.
 
-    python benchmarks/run.py [speed] [scale] [studies] [bsm2]
+    python benchmarks/run.py [speed] [dynamic] [scale] [studies] [bsm2]
 
 Each peer is installed from PyPI into an environment of its own, under benchmarks/.peers. Two of them need Python 3.12:
 name it in PEER_PYTHON unless `python3.12` is on the path. Run this on Linux or macOS, with nothing else running.
+The first release is taken from this repository's history.
 """
 
 import json
@@ -18,18 +19,22 @@ from statistics import median
 
 from cases.stopwatch import timed
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 PEERS = {
     "aquakin": ["aquakin==0.1.0"],
     "bsm2-python": ["bsm2-python==0.0.16"],
     "qsdsan": ["qsdsan==1.5.3", "exposan==1.5.3", "biosteam==2.53.11", "thermosteam==0.53.5"],  # later ones break it
 }
+RELEASE = "ffd7ac1"
 BSM1_NH4 = 1.733331  # the official steady state
+OURS = ("flowsheet", "cold", "release")
 RING_TEST = {"EQI": 5661.36, "cost": 9208.17}  # BSM2 in open loop, MATLAB
 
 
-def output(*line):
-    done = subprocess.run(list(map(str, line)), capture_output=True, text=True)
+def output(*line, **variables):
+    with tempfile.TemporaryDirectory() as elsewhere:
+        env = os.environ | {name: str(value or elsewhere) for name, value in variables.items()}
+        done = subprocess.run(list(map(str, line)), capture_output=True, text=True, env=env, cwd=elsewhere)
     if done.returncode:
         sys.exit(f"{' '.join(map(str, line))} failed:\n{done.stderr[-2000:]}")
     return done.stdout
@@ -37,7 +42,7 @@ def output(*line):
 
 @cache
 def python_of(tool):
-    if tool == "flowsheet":
+    if tool in OURS:
         return sys.executable
     home = HERE / ".peers" / tool
     if not home.exists():
@@ -46,9 +51,24 @@ def python_of(tool):
     return home / "bin" / "python"
 
 
+@cache
+def variables_of(tool):
+    """`cold` is flowsheet with an empty cache of machine code."""
+    if tool != "release":
+        return {"FLOWSHEET_CACHE": None} if tool == "cold" else {}
+    home = HERE / ".peers" / RELEASE
+    home.mkdir(parents=True, exist_ok=True)
+    output("git", "-C", HERE.parent, "archive", "--output", home / "source.tar", RELEASE)
+    output("tar", "-xf", home / "source.tar", "-C", home)
+    return {"PYTHONPATH": home}
+
+
 def case(tool, *arguments):
-    script = HERE / "cases" / f"with_{tool.replace('-', '_')}.py"
-    return json.loads(output(python_of(tool), script, *arguments).splitlines()[-1])
+    if arguments[0] == "run":
+        line = (python_of(tool), "-m", "flowsheet", *arguments)
+        return {"seconds": timed(lambda: output(*line, **variables_of(tool)))[0]}
+    script = HERE / "cases" / f"with_{'flowsheet' if tool in OURS else tool.replace('-', '_')}.py"
+    return json.loads(output(python_of(tool), script, *arguments, **variables_of(tool)).splitlines()[-1])
 
 
 def in_turns(rounds, *cases):
@@ -99,13 +119,6 @@ def speed():
         best = min(peers, key=lambda tool: peers[tool][key])
         accuracy = f"NH4 {off(again['NH4'], BSM1_NH4)}; {best} {off(peers[best]['NH4'], BSM1_NH4)}"
         faster(name, ours, best, peers[best][key], target, accuracy)
-    tolerances = ("1e-4", "5e-4")  # the default, and a looser one that still keeps the means within 0.1 %
-    dry = [("flowsheet", "bsm1_dry", data(), tolerance) for tolerance in tolerances]
-    theirs, *runs = in_turns(5, ("bsm2-python", "bsm1_dry"), *dry)
-    for tolerance, ours in zip(tolerances, runs, strict=True):
-        accuracy = f"means within {100 * ours['worst']:.2g} %; bsm2-python's NH4 {off(theirs['NH4'], ours['exact'])}"
-        name = f"BSM1, 14 dry days, tolerance {tolerance}"
-        faster(name, ours["seconds"], "bsm2-python", theirs["seconds"], 25, accuracy)
     (ours,) = in_turns(3, ("flowsheet", "a2o"))
     theirs = case("qsdsan", "a2o")
     faster(
@@ -121,11 +134,54 @@ def speed():
         within(f"The train, {name}", seconds, "`run bsm1`", command("run", "bsm1"), target)
 
 
+def dynamic():
+    case("flowsheet", "bsm1_dry", data())  # fills the cache
+    dry = ("bsm1_dry", data())
+    theirs, old, ours = in_turns(3, ("bsm2-python", "bsm1_dry"), ("release", *dry), ("flowsheet", *dry))
+    judged = case("flowsheet", *dry, "judged")
+    accuracy = f"means within {100 * judged['worst']:.2g} %; bsm2-python's NH4 {off(theirs['NH4'], judged['exact'])}"
+    faster("BSM1, 14 dry days", ours["seconds"], "bsm2-python", theirs["seconds"], 120, accuracy)
+    faster(
+        "The same",
+        ours["seconds"],
+        RELEASE,
+        old["seconds"],
+        6,
+        f"with an empty cache {case('cold', *dry)['first']:.2g} s",
+    )
+    for name, line, target, rounds in (
+        ("year_diurnal.yaml, 14 days", ("works", 14), 6, 3),
+        ("ditch.yaml, build and solve", ("steady", "ditch"), 4, 3),
+        ("one_train_off.yaml, build and solve", ("steady", "one_train_off"), 10, 1),
+    ):
+        old, ours = in_turns(rounds, ("release", *line), ("flowsheet", *line))
+        faster(
+            name,
+            ours["seconds"],
+            RELEASE,
+            old["seconds"],
+            target,
+            "TP " + off(ours["TP"], old["TP"]) if "TP" in ours else "",
+        )
+    old, *runs = in_turns(9, *((tool, "run", "bsm1") for tool in ("release", "flowsheet", "cold")))
+    for cache_is, ours in zip(("full", "empty"), runs, strict=True):
+        within(f"`flowsheet run bsm1`, the cache {cache_is}", ours["seconds"], RELEASE, old["seconds"], 1)
+    apart, together = (case("flowsheet", "slopes", how) for how in ("differences", "together"))
+    worst = max(abs(a / b - 1) for a, b in zip(together["slopes"], apart["slopes"], strict=True))
+    faster(
+        "Slopes by four settings", together["seconds"], "differences", apart["seconds"], 1, f"they agree to {worst:.1g}"
+    )
+    train, compiling = case("flowsheet", "steady", "train"), case("cold", "compiling")["seconds"]
+    print(f"\nA year of year_diurnal.yaml takes {case('flowsheet', 'works', 365)['seconds']:.3g} s.")
+    print(f"A first solve of train takes {train['seconds']:.2g} s, and another from cold {train['again']:.2g} s.")
+    print(f"Compiling the loops takes {compiling:.2g} s, once.\n")
+
+
 def scale():
-    small, large = in_turns(5, ("flowsheet", "grown", 1), ("flowsheet", "grown", 10))
+    small, large = in_turns(3, ("cold", "grown", 1), ("cold", "grown", 10))
     short, long, year = (case("flowsheet", "long", data(), days) for days in (14, 140, 365))
     for name, more, less in (("the tanks and layers", large, small), ("the days", long, short)):
-        within(f"Ten times {name}: time", more["seconds"], "once", less["seconds"], 15)
+        within(f"Ten times {name}: time", more["seconds"], "once", less["seconds"], 12)
         within(f"Ten times {name}: memory", more["megabytes"], "once", less["megabytes"], 10, "MB")
     within("A year of BSM1: memory", year["megabytes"], "limit", 1000, 1, "MB")
 
@@ -156,12 +212,12 @@ def studies():
 def bsm2():
     ours, theirs = case("flowsheet", "bsm2", data()), case("bsm2-python", "bsm2")
     accuracy = ", ".join(f"{name} {off(ours[name], value)}" for name, value in RING_TEST.items())
-    faster("BSM2, 609 days", ours["seconds"], "bsm2-python", theirs["seconds"], 5, f"{accuracy} from the ring test")
+    faster("BSM2, 609 days", ours["seconds"], "bsm2-python", theirs["seconds"], 30, f"{accuracy} from the ring test")
     within("BSM2, 609 days: memory", ours["megabytes"], "limit", 1500, 1, "MB")
 
 
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (speed, scale, studies, bsm2)}
+    groups = {group.__name__: group for group in (speed, dynamic, scale, studies, bsm2)}
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its byte code
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Case | flowsheet | Against | Ratio | Target | | Accuracy |\n|---|--:|--:|--:|---|---|---|")

@@ -10,6 +10,7 @@ settings.register_profile("quick", derandomize=True, max_examples=25, deadline=N
 settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
+os.environ.setdefault("FLOWSHEET_CACHE", str(ROOT / ".pytest_cache" / "machine-code"))
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,12 @@
 import itertools
+from pathlib import Path
 
 from stopwatch import serve, timed
 
 import flowsheet
-import flowsheet.api.plant  # so that no case is timed with its imports
+
+flowsheet.load("bsm1")  # so that no case is timed with its imports
+PLANTS = Path(__file__).parents[1] / "plants"
 
 
 def bsm1_again(solver):
@@ -18,13 +21,15 @@ def dry_weather(folder):
     return flowsheet.load("bsm1", {f"influent.{name}": value for name, value in weather.items()})
 
 
-def bsm1_dry(folder, tolerance):
+def bsm1_dry(folder, judged=""):
     """Like the peer's, this is the solve alone: the first run compiles."""
-    plant = dry_weather(folder).with_settings({"solver.tolerance": float(tolerance)})
+    plant = dry_weather(folder)
     start = plant.steady_state()
-    plant.simulate(1, start=start)
+    first, _ = timed(lambda: plant.simulate(14, start=start))
     seconds, run = timed(lambda: plant.simulate(14, start=start), 3)
-    exact = plant.with_settings({"solver.tolerance": 1e-8}).simulate(14, start=start)
+    if not judged:
+        return {"seconds": seconds, "first": first}
+    exact = plant.with_settings({"solver.tolerance": 1e-8, "solver.integrator": "cvodes"}).simulate(14, start=start)
     addresses = [f"effluent.{name}" for name in ("S_NH", "S_NO", "S_S", "S_O", "TSS", "COD", "TN")]
     worst = max(abs(run.mean(address, 7) / exact.mean(address, 7) - 1) for address in addresses)
     return {
@@ -35,13 +40,50 @@ def bsm1_dry(folder, tolerance):
     }
 
 
+def works(days):
+    """The run alone, with preparing its equations."""
+    plant = flowsheet.load(PLANTS / "year_diurnal.yaml")
+    start = plant.steady_state("simultaneous")
+    seconds, run = timed(lambda: plant.simulate(float(days), start=start))
+    return {"seconds": seconds, "TP": run.mean("effluent.TP")}
+
+
+def steady(name):
+    """With reading the file and building the equations."""
+    plant = name if name == "train" else PLANTS / f"{name}.yaml"
+    seconds, _ = timed(lambda: flowsheet.load(plant).steady_state())
+    return {
+        "seconds": seconds,
+        "again": timed(lambda: flowsheet.load(plant).steady_state())[0] if name == "train" else 0,
+    }
+
+
+def compiling():
+    from flowsheet.numerics.native.program import loops
+
+    return {"seconds": timed(loops)[0]}
+
+
+def slopes(integrator):
+    """The derivatives of three days of ammonia by four settings, as a calibration asks for them."""
+    from flowsheet.studies.cases import Batch, Question, solve
+
+    plant = flowsheet.load("bsm1", {"influent.pattern": "diurnal"})
+    by = {address: plant[address] for address in ("model.mu_A", "model.K_NH", "model.b_A", "tank5.kla")}
+    question = Question(plant, ("effluent.NH4",), times=(1.0, 2.0, 3.0)).precise()
+    if integrator == "differences":
+        flowsheet.studies.cases._same_times = lambda *plants: False  # noqa: SLF001
+    seconds, (row,) = timed(lambda: solve(Batch(question, [{}], slopes=by)), 5)
+    return {"seconds": seconds, "slopes": row.slopes[-1]}
+
+
 def a2o():
     seconds, phosphate = timed(lambda: flowsheet.load("a2o").steady_state("simultaneous")["tank7.S_PO4"])
     return {"seconds": seconds, "PO4": phosphate}
 
 
 def grown(factor):
-    """BSM1 with each tank cut into several, and as many times the layers: build, steady state and one dynamic day."""
+    """BSM1 with each tank cut into several, and as many times the layers: build, steady state and 14 days."""
     n, data = int(factor), flowsheet.load("bsm1", {"influent.pattern": "diurnal"}).to_dict()
     units, chain = data["units"], []
     for name in [f"tank{i + 1}" for i in range(5)]:
@@ -52,7 +94,7 @@ def grown(factor):
     units["clarifier"] |= {"layers": 10 * n, "feed_layer": 5 * n}
     data["connections"] = [" -> ".join(["influent", *chain, "clarifier", "effluent"]), "clarifier.was -> waste"]
     data["connections"] += [f"{source} -> {chain[0]}" for source in ("tank5.recycle", "clarifier.ras")]
-    seconds, _ = timed(lambda: (plant := flowsheet.Plant(**data)).simulate(1, start=plant.steady_state()))
+    seconds, _ = timed(lambda: (plant := flowsheet.Plant(**data)).simulate(14, start=plant.steady_state()))
     return {"seconds": seconds}
 
 

@@ -13,7 +13,9 @@ from flowsheet.description.document import FORMAT, Document, plain
 from flowsheet.description.plant import Described, Description, read
 from flowsheet.description.schema import TearMethod
 from flowsheet.files import atomic
+from flowsheet.results.fingerprint import digest, fingerprint
 from flowsheet.results.solution import Solution, Solved, solution_of
+from flowsheet.solvers.checkpoint import Checkpoint
 from flowsheet.solvers.dynamic import Stepper, check_span
 from flowsheet.solvers.steady import steady_state
 from processes.errors import InputError
@@ -91,15 +93,26 @@ class Plant(Described):
         return results.Result(Solution(*steady_state(plant, solver, _unwrapped(start))))
 
     def simulate(
-        self, days: float, solver: str = "simultaneous", *, start: Start = None, interval: float = 1 / 96
+        self,
+        days: float,
+        solver: str = "simultaneous",
+        *,
+        start: Start = None,
+        interval: float = 1 / 96,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> "results.DynamicResult":
         """Run through time, with output every `interval` days.
 
         It starts from the steady state, unless `start` is an earlier result (a dynamic one is resumed at its last
         instant), a mapping of states to change in the steady state, or `"cold"` for a freshly inoculated plant.
+        With a `checkpoint` file, the run is written there as it goes, and the same call again goes on from its end.
         """
-        check_span(self._description, start.time[-1] if isinstance(start, results.DynamicResult) else 0, days, interval)
-        simulation = self.simulation(solver, start=start, interval=interval)
+        plant, now = self._description, start.time[-1] if isinstance(start, results.DynamicResult) else 0
+        check_span(plant, now, days, interval, on_disk=checkpoint is not None)
+        kept = None
+        if checkpoint is not None:
+            kept = Checkpoint(checkpoint, digest([fingerprint(plant, steady=False), solver, now, interval]))
+        simulation = simulations.Simulation(Stepper(plant, solver, _unwrapped(start), interval, kept))
         simulation.advance(days)
         return simulation.result()
 

@@ -21,7 +21,7 @@ from flowsheet.cli.options import (
 from flowsheet.cli.readings import Get, asked, print_readings
 from flowsheet.solvers.progress import progress_bar
 from flowsheet.text import shown
-from processes.errors import ConvergenceError
+from processes.errors import ConvergenceError, InputError
 
 if TYPE_CHECKING:
     from flowsheet.api.result import Result
@@ -40,6 +40,9 @@ def run(
     start: Annotated[
         str | None, typer.Option(metavar="RESULT", help="A saved result to start from, or `cold` for a new plant.")
     ] = None,
+    checkpoint: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a dynamic run here as it goes, and resume it from there.")
+    ] = None,
     out: Out = None,
     as_json: AsJson = False,
     plugins: Plugins = None,
@@ -48,12 +51,16 @@ def run(
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
     units = asked(loaded, get, steady=days is None)
     begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
+    if checkpoint and days is None:
+        raise InputError("only a dynamic run has one. Add --days N.", field="--checkpoint")
     try:
         with progress_bar():
             if days is None:
                 result = loaded.steady_state(solver or "sequential", start=None if start == "cold" else begin)
             else:
-                result = loaded.simulate(days, solver or "simultaneous", start=begin, interval=interval / 1440)
+                result = loaded.simulate(
+                    days, solver or "simultaneous", start=begin, interval=interval / 1440, checkpoint=checkpoint
+                )
     except ConvergenceError as error:
         if as_json:
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "balances": {}, "values": {}}))

@@ -11,7 +11,10 @@ PER_INFLUENT = ("plant.N_removed", "plant.P_removed", "plant.VFA_produced", "pla
 def of_plant(network: Network) -> dict[str, Value]:
     layout, nodes, inside = network.layout, network.nodes, network.bioreactor
     links = layout.links.values()
-    load, solids = network.load, network.solids
+    load = network.load
+
+    def solids(units: list[str]) -> Real:
+        return network.at_work(lambda node: network.solids([node.name]), units)
 
     def entering(units: list[str]) -> list[str]:
         return [link.name for link in links if link.target in units and link.source not in units]
@@ -20,7 +23,7 @@ def of_plant(network: Network) -> dict[str, Value]:
         return [link.name for link in links if link.source in units and link.target not in units]
 
     def reported(report: str) -> Real:
-        return sum(node.reports[report].value for node in nodes.values() if report in node.reports)
+        return network.at_work(lambda node: node.reports[report].value if report in node.reports else 0.0)
 
     measures = network.chemistry.kinetics(network.chemistry.model).measures
     influent = sum(network.stream(name).Q for name in leaving(layout.sources)) + TINY
@@ -31,11 +34,11 @@ def of_plant(network: Network) -> dict[str, Value]:
         "Q": Value(influent - TINY, "m3/d"),
         "SRT": Value(solids(inside) / maximum(load("TSS", leaving(inside)), 1e-9), "d"),
         "sludge": Value(load("TSS", sludge) / 1000, "kg/d"),
-        "solids": Value(solids(list(nodes)) / 1000, "kg"),
+        "solids": Value(network.solids(nodes) / 1000, "kg"),
         "oxygen": Value(reported("oxygen"), "kg/d"),
     }
     if tanks := layout.tanks:
-        volume = sum(V for name in tanks for V, _ in nodes[name].contents.values())
+        volume = network.at_work(lambda node: sum(V for V, _ in node.contents.values()), tanks)
         figures["MLSS"] = Value(solids(tanks) / (volume + TINY), "g/m3")
     for element in ("N", "P"):
         if f"T{element}" in measures:

@@ -1,6 +1,7 @@
 """All blocks of a plant, recorded on the symbols of the streams and signals that join them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from flowsheet.description.plant import Description
 from flowsheet.equations.cycle import Averaged
 from flowsheet.equations.node import Chemistry, Node, symbols
+from flowsheet.equations.service import working
 from flowsheet.equations.variables import Variables
 from processes.errors import InputError
 from processes.maths import Real, Vector, stack
@@ -108,3 +110,11 @@ class Network:
         """What some units hold, in g."""
         cells = ((cell, self.nodes[name].model) for name in units for cell in self.nodes[name].contents.values())
         return sum(V * model.measure("TSS", C) for (V, C), model in cells if "TSS" in model.measures)
+
+    @cached_property
+    def working(self) -> dict[str, Real]:
+        return working(self.layout, self.nodes)
+
+    def at_work(self, amount: Callable[[Node], Real], units: Iterable[str] | None = None) -> Real:
+        """The sum of something over the units, or some of them, that are not idle."""
+        return sum(self.working[name] * amount(self.nodes[name]) for name in (self.nodes if units is None else units))

@@ -38,16 +38,17 @@ def of_plant(network: Network) -> dict[str, Value]:
     influent = [name for name, link in layout.links.items() if link.source in layout.sources]
     effluent = [name for name, link in layout.links.items() if link.target == layout.effluent]
     pumped = usual_pumping(network) if settings.pumping is None else settings.pumping
-    pumping = sum(energy * network.stream(name).Q for name, energy in pumped.items())
+    at_work, links = network.at_work, layout.links
+    pumping = sum(network.working[links[s].source] * energy * network.stream(s).Q for s, energy in pumped.items())
     blown = SATURATION / 1000 / settings.aeration_efficiency
-    aeration = sum(_report(node, "aeration", blown * _report(node, "kla") * _aerated_volume(node)) for node in nodes)
+    aeration = at_work(lambda node: _report(node, "aeration", blown * _report(node, "kla") * _aerated_volume(node)))
     return {
         "IQI": Value(pollution(influent, raw=True), "kg PU/d"),
         "EQI": Value(pollution(effluent, raw=False) + settings.quality.BOD5 * bypassed(network) / 1000, "kg PU/d"),
         "aeration_energy": Value(aeration, "kWh/d"),
-        "pumping_energy": Value(pumping + sum(_report(node, "pumping") for node in nodes), "kWh/d"),
-        "mixing_energy": Value(sum(_report(node, "mixing", _mixing(node)) for node in nodes), "kWh/d"),
-        "heating_energy": Value(sum(_report(node, "heating", _heating(node)) for node in nodes), "kWh/d"),
+        "pumping_energy": Value(pumping + at_work(lambda node: _report(node, "pumping")), "kWh/d"),
+        "mixing_energy": Value(at_work(lambda node: _report(node, "mixing", _mixing(node))), "kWh/d"),
+        "heating_energy": Value(at_work(lambda node: _report(node, "heating", _heating(node))), "kWh/d"),
         "methane_recovered": Value(sum(_report(node, "methane") for node in nodes), "kg CH4/d"),
         "carbon": Value(sum(_report(node, "carbon") for node in nodes), "kg COD/d"),
         "metal": Value(sum(_report(node, "metal") for node in nodes), "kg/d"),

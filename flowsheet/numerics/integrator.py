@@ -47,11 +47,23 @@ class Ramps(NamedTuple):
         lines = np.hstack([self.values, self.slopes])
         return np.flatnonzero(np.append(True, (lines[1:] != lines[:-1]).any(axis=1)))
 
+    def shortest(self) -> float:
+        """The length of the shortest line but the last; 0 if there is only one."""
+        return float(min(np.diff(self.t[self.bends()] - self.t[0]), default=0.0))
+
     def halves(self) -> tuple["Ramps", "Ramps"]:
         t, values, slopes = self
         k = len(t) // 2
         later = values[k:] + slopes[k:] * (t[k] - t[0])
         return Ramps(t[: k + 1], values[:k], slopes[:k]), Ramps(t[k:], later, slopes[k:])
+
+
+class Job(NamedTuple):
+    """From the states x, with w = [p, u(t)]."""
+
+    x: Floats
+    p: Floats
+    inputs: Ramps
 
 
 class Path(NamedTuple):
@@ -83,8 +95,7 @@ class Integrator(ABC):
 
         No step exceeds the `longest`, by default the shortest straight piece of the inputs, so none is missed.
         """
-        pieces = np.diff(inputs.t[inputs.bends()] - inputs.t[0])
-        if path := self.attempt(x, p, inputs, tolerance, longest or (pieces.min() if len(pieces) else 0.0)):
+        if path := self.attempt(x, p, inputs, tolerance, longest or inputs.shortest()):
             return path
         # A fresh start often passes a sharp corner that the integrator's history could not.
         if len(inputs.t) > 2:

@@ -1,7 +1,7 @@
 """Dynamic runs."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -11,10 +11,14 @@ import numpy as np
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive, system_of
 from flowsheet.equations.timeline import INSTANT, ROUNDING, merged, ramps, smooth_spans
-from flowsheet.numerics.integrator import Integrator, Stalled
+from flowsheet.numerics.integrator import Integrator, Job, Path, Stalled
+from flowsheet.numerics.native.integrator import Native
+from flowsheet.numerics.native.machine import Unavailable
+from flowsheet.solvers.checkpoint import Checkpoint
 from flowsheet.solvers.outcome import Course, Solver, Span
 from flowsheet.solvers.progress import report
 from flowsheet.solvers.relaxation import Relaxation
+from flowsheet.solvers.room import check_room
 from flowsheet.solvers.start import Earlier, check_flows, cold, overlay, unsteady
 from flowsheet.solvers.steady import check_solver, steady_state
 from processes.errors import ConvergenceError, InputError, did_you_mean
@@ -22,21 +26,15 @@ from processes.maths import Floats
 
 Start = Earlier | Mapping[str, float] | str | None
 
-MAX_NUMBERS = 300_000_000  # of states that a result may hold, 2.4 GB
-MAX_TIMES = 5_000_000
 STEPS = 200  # in a day, roughly
 CHUNK = 96  # output times between two reports of progress
 
 
-def check_span(plant: Description, now: float, days: float, interval: float) -> None:
+def check_span(plant: Description, now: float, days: float, interval: float, on_disk: bool = False) -> None:
     for name, value in (("days", days), ("interval", interval)):
         if not isinstance(value, Real) or not 2 * INSTANT <= value < np.inf:
             raise InputError(f"give a time in days that is greater than zero, not {value!r}.", field=name)
-    corners = (days / w.period * len(np.unique(w.t)) for w in plant.waveforms.values() if w.period)
-    times = max([days / interval, *corners])
-    if times > MAX_TIMES or times * len(system_of(plant, steady=False).x) > MAX_NUMBERS:
-        problem = f"{times:.3g} instants of this plant are over the limit on the size of a result."
-        raise InputError(f"{problem} Run fewer days, or with a longer interval.", field="days")
+    check_room(plant, system_of(plant, steady=False), days, interval, on_disk)
     for name, unit in plant.units.items():
         if now + days > (last := unit.block.horizon()) + 1e-4:
             problem = f"the data end on day {last:.6g}, before the run does on day {now + days:.6g}."
@@ -46,12 +44,14 @@ def check_span(plant: Description, now: float, days: float, interval: float) -> 
 class Stepper:
     """Takes a plant through time, and keeps the spans that it has covered."""
 
-    def __init__(self, plant: Description, solver: str, start: Start, interval: float):
+    def __init__(
+        self, plant: Description, solver: str, start: Start, interval: float, checkpoint: Checkpoint | None = None
+    ):
         check_solver(solver)
         began = time.perf_counter()
-        self._solver, self._interval = solver, interval
+        self._solver, self._interval, self._checkpoint = solver, interval, checkpoint
         self._notes: list[str] = []
-        self._spans: list[Span] = []
+        self._spans: list[Span] = []  # those that are not in the checkpoint
         self._system = system_of(plant, steady=False)
         self._plant, self._x = self._begin(plant, start)
         self.time = self._origin = start.time if isinstance(start, Earlier) else 0.0
@@ -100,17 +100,31 @@ class Stepper:
         self._plant = plant
 
     @exclusive()
-    def advance(self, days: float) -> None:
-        check_span(self._plant, self.time, days, self._interval)
+    def advance(self, days: float, followers: Sequence["Stepper"] = ()) -> None:
+        """Any `followers` are of all but the same plant, and take the very same steps. That may be `Unavailable`."""
+        check_span(self._plant, self.time, days, self._interval, self._checkpoint is not None)
         began, start, end = time.perf_counter(), self.time, round(self.time + days, 12)
         first, last = (int((t - self._origin) / self._interval) for t in (start, end))
         outputs = merged(np.array([start, end]), [self._origin + self._interval * np.arange(first, last + 2)])
         integrator = self._integrator(end - self._origin)
         for a, b in pairwise([*range(0, len(outputs) - 1, CHUNK), len(outputs) - 1]):
+            whole = b - a == CHUNK and self._is_output(outputs[b])  # a longer run would have the same spans
             for t in smooth_spans(list(self._plant.waveforms.values()), outputs[a : b + 1]):
-                self._integrate(t, integrator)
+                if followers:
+                    self._lead(t, followers)
+                elif self._checkpoint and (span := self._checkpoint.recalled(t, self._x)):
+                    self.time, self._x = float(t[-1]), span.x[-1].copy()
+                else:
+                    job = self.job(t)
+                    self.passed(job, self._integrate(job, integrator))
+                    if self._checkpoint and whole and self._checkpoint.add(self._spans[-1]):
+                        self._spans.pop()
             report(f"day {self.time:.4g} of {end:.4g}", (self.time - start) / days)
         self._seconds += time.perf_counter() - began
+
+    def _is_output(self, t: Floats) -> np.ndarray:
+        steps = (t - self._origin) / self._interval
+        return abs(steps - np.round(steps)) * self._interval <= ROUNDING / 2
 
     def _integrator(self, days: float) -> Integrator:
         engine, wanted = self._system.engine, self._plant.spec.solver.integrator
@@ -118,25 +132,39 @@ class Stepper:
             return engine.cvodes
         return engine.native if wanted == "native" else engine.for_job(STEPS * days)
 
-    def _integrate(self, t: Floats, integrator: Integrator) -> None:
-        system, plant, tolerance = self._system, self._plant, self._plant.spec.solver.tolerance
-        p, inputs = system.fixed_inputs(plant), ramps(list(plant.waveforms.values()), t)
-        u = inputs.at_times()
+    def job(self, t: Floats) -> Job:
+        """What it takes to go on through some times."""
+        return Job(self._x, self._system.fixed_inputs(self._plant), ramps(list(self._plant.waveforms.values()), t))
+
+    def _integrate(self, job: Job, integrator: Integrator) -> Path:
+        (x, p, inputs), tolerance = job, self._plant.spec.solver.tolerance
         try:
-            if self._relaxation or not len(self._x):
-                x, sums = (self._relaxation or Relaxation(system, ())).run(self._x, p, t, u, tolerance)
-            else:
-                path = integrator.run(self._x, p, inputs, tolerance)
-                x, sums = path.x, path.sums[-1]
+            if not self._relaxation and len(x):
+                return integrator.run(x, p, inputs, tolerance)
+            relaxation = self._relaxation or Relaxation(self._system, ())
+            states, sums = relaxation.run(x, p, inputs.t, inputs.at_times(), tolerance)
+            return Path(states, sums[None])
         except Stalled as stalled:
-            raise self._stopped(stalled, np.append(p, u[np.searchsorted(t, stalled.t - INSTANT)])) from None
-        system.check_loops(x[-1], np.append(p, u[-1]))
-        steps = (t - self._origin) / self._interval
-        shown = abs(steps - np.round(steps)) * self._interval <= ROUNDING / 2
-        shown[-1] = False  # the next span shows this instant, as it is after any jump
-        numbers = np.fromiter(plant.numbers.values(), float)
-        self._spans.append(Span(t, np.vstack([self._x, x]), u, numbers, shown, sums))
-        self.time, self._x = float(t[-1]), x[-1]
+            u = inputs.at_times()[np.searchsorted(inputs.t, stalled.t - INSTANT)]
+            raise self._stopped(stalled, np.append(p, u)) from None
+
+    def _lead(self, t: Floats, followers: Sequence["Stepper"]) -> None:
+        native = None if self._relaxation or not len(self._x) else self._system.engine.native
+        if not isinstance(native, Native) or self._plant.spec.solver.integrator == "cvodes":
+            raise Unavailable("only machine code leads")
+        jobs = [stepper.job(t) for stepper in (self, *followers)]
+        paths = native.together(jobs, self._plant.spec.solver.tolerance)
+        for stepper, job, path in zip((self, *followers), jobs, paths, strict=True):
+            stepper.passed(job, path)
+
+    def passed(self, job: Job, path: Path) -> None:
+        """Keep the outcome of a job, and stand at its end."""
+        t, u = job.inputs.t, job.inputs.at_times()
+        self._system.check_loops(path.x[-1], np.append(job.p, u[-1]))
+        shown = np.append(self._is_output(t[:-1]), False)  # the next span shows the last, as it is after any jump
+        numbers = np.fromiter(self._plant.numbers.values(), float)
+        self._spans.append(Span(t, np.vstack([job.x, path.x]), u, numbers, shown, path.sums[-1].copy()))
+        self.time, self._x = float(t[-1]), path.x[-1]
 
     def _stopped(self, stalled: Stalled, w: Floats) -> ConvergenceError:
         system = self._system
@@ -147,9 +175,9 @@ class Stepper:
 
     def course(self) -> Course:
         """The run so far."""
-        if not self._spans:
+        spans = [*(self._checkpoint.spans()[: self._checkpoint.used] if self._checkpoint else ()), *self._spans]
+        if not spans:
             raise InputError("the run has not begun. Call advance(days) first.")
-        last = self._spans[-1]
-        spans = [*self._spans[:-1], last._replace(shown=np.append(last.shown[:-1], True))]
+        spans[-1] = spans[-1]._replace(shown=np.append(spans[-1].shown[:-1], True))
         tears, sweeps = (self._relaxation.tears, self._relaxation.sweeps) if self._relaxation else ((), 0)
         return Course(self._plant, spans, Solver(self._solver, None, tears, sweeps, self._seconds, ()), self._notes)

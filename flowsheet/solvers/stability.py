@@ -60,8 +60,11 @@ def inoculated(system: System, x: Floats, organism: str, share: float) -> Floats
     return x
 
 
-def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix) -> list[str]:
-    """The organisms that are missing somewhere, yet would grow there from a trace."""
+def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix, in_time: bool) -> list[str]:
+    """The organisms that are missing somewhere, yet would grow there from a trace.
+
+    Those that live on stores are tried only `in_time`, by runs that take longer than a solve.
+    """
     found = []
     for name, states in organisms(system).items():
         missing = states[absent(system, x)[states]]
@@ -71,7 +74,7 @@ def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix) -> list[str
             # Traces spread as dx/dt = A x, A >= 0 off its diagonal. They die out just if -A has a positive inverse.
             A = linear.as_dense(J[:, missing][missing])
             grows = bool((linear.factor(A, 1e-7)(np.ones(len(missing))) < 0).any())
-        elif len(missing) == len(states):
+        elif in_time and len(missing) == len(states):
             # Growth on stores depends on their ratio to the organism, which no Jacobian shows at zero.
             trials = ((inoculated(system, x, name, share), tolerance) for share, tolerance in TRIALS)
             grows = any(_thrives(system, start, w, states, tolerance) for start, tolerance in trials)

@@ -80,7 +80,9 @@ class Search:
             for origin in (x, None) if warm else (x,):
                 try:
                     begin = cold(plant, system, w) if origin is None else origin
-                    outcome = self._stable(methods[name], begin, w, warm and origin is not None)
+                    outcome = self._stable(
+                        methods[name], begin, w, warm and origin is not None, tolerance >= targets.ROUGH
+                    )
                 except (Failure, _Unstable, Stalled) as failure:
                     reason = str(failure)
                     continue
@@ -94,9 +96,9 @@ class Search:
         self.solvers = ["simultaneous"]
         return outcome
 
-    def _stable(self, method: Method, x: Floats, w: Floats, warm: bool) -> Outcome:
+    def _stable(self, method: Method, x: Floats, w: Floats, warm: bool, rough: bool = False) -> Outcome:
         """Solve, and solve again from an inoculum while some missing organism would grow."""
-        system = self.system
+        system, in_time = self.system, not (warm and rough)  # a step on the way to a target decides nothing
         for attempt in range(4):
             outcome = method(x, eased := system.eased(w), warm)
             self.history += outcome.history
@@ -107,7 +109,7 @@ class Search:
                 return outcome
             x, warm = outcome.x, False
             J = system.f_x.matrix(x, w)
-            if not (invaders := stability.invaders(system, x, w, J)):
+            if not (invaders := stability.invaders(system, x, w, J, in_time)):
                 if mode := stability.growing_mode(system, x, J):
                     raise _Unstable(f"a disturbance of {mode.state} would grow at the state it found", outcome, mode)
                 return outcome

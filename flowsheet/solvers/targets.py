@@ -12,6 +12,7 @@ from flowsheet.equations.system import System
 from flowsheet.numerics.continuation import advance
 from flowsheet.solvers.outcome import Outcome
 from flowsheet.solvers.sensitivity import derivatives
+from flowsheet.solvers.stability import absent, organisms
 from processes.errors import ConvergenceError, InputError
 from processes.maths import Floats
 
@@ -81,12 +82,18 @@ class Targets:
             try:
                 other = self._solved(*self._moved(trial, logs, step.dx), True, wanted)
                 better = norm(other.miss[free]) < max(norm(trial.miss[free]) * (1 + 1e-9), 10 * trial.accuracy)
+                # With a newcomer it is another curve, on which the last trial does not lie.
+                better = better or not self._present(other) <= self._present(trial)
             except ConvergenceError:
                 better, failures = False, failures + 1
                 if failures == 2 or wanted < trial.accuracy:  # each has been through every solver
                     raise
             trial, radius = (other, min(2 * radius, LONGEST)) if better else (trial, abs(logs).max() / 3)
         raise self._unmet(trial)
+
+    def _present(self, trial: Trial) -> set[str]:
+        missing = absent(self.system, trial.outcome.x)
+        return {name for name, states in organisms(self.system).items() if not missing[states].all()}
 
     def _with(self, settings: Floats) -> Description:
         return self.plant.changed(dict(zip(self.plant.varied, settings.tolist(), strict=True)), "target")

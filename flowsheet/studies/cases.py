@@ -1,7 +1,7 @@
 """What a worker does: solve a batch of cases. The answer depends on the batch alone, never on who solves it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -13,17 +13,23 @@ from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
 from flowsheet.description.plant import description_of
 from flowsheet.equations.cache import exclusive
+from flowsheet.numerics.native.machine import Unavailable
+from flowsheet.results.dynamic import Run
 from flowsheet.results.provenance import portable
 from flowsheet.results.solution import solution_of
 from flowsheet.results.statistics import Unsolved, figures, statistic_in, unit_of
+from flowsheet.results.warnings import warnings_of
+from flowsheet.solvers.dynamic import Stepper, check_span
 from flowsheet.solvers.progress import listener
 from flowsheet.solvers.sensitivity import derivatives
 from processes.errors import ConvergenceError, FlowsheetError, InputError
 from processes.maths import Floats
 
 SOLVER = "simultaneous"  # the quicker of the two from a neighbour's state
+INTERVAL = 1 / 96  # d, between the outputs of a dynamic case
 JUMP = 0.5  # a state has changed threefold
 STEP = 3e-3  # of a central difference through a dynamic run, relative to the setting
+NUDGE = 1e-4  # of a setting in a run that takes the same steps as the one that it is compared with
 TOLERANCE = 1e-7  # of such runs, so that their own error stays far below that difference
 
 
@@ -154,8 +160,7 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
             values, warnings = np.array(list(figures(solution_of(result), question.get).values())), result.warnings
             slopes = _exact(result, list(by), question.get) if by else np.empty(0)
         else:
-            values, warnings = _in_time(batch, plant)
-            slopes = np.transpose([_difference(batch, plant, values, address) for address in by])
+            values, slopes, warnings = _dynamic(batch, plant)
         if not np.isfinite(values).all():
             missing = question.get[int(np.argmin(np.isfinite(values))) % len(question.get)]
             raise ConvergenceError(f"{missing} has no value in this case.")
@@ -181,19 +186,40 @@ def _exact(result: Result, by: list[str], get: Sequence[str]) -> Floats:
     return by_p[:n] + by_s[:n] @ np.linalg.solve(by_s[n:], dgoal - by_p[n:])
 
 
-def _in_time(batch: Batch, plant: Plant) -> tuple[Floats, list[str]]:
-    question = batch.question
-    start = "cold" if question.cold else None
+def _dynamic(batch: Batch, plant: Plant) -> tuple[Floats, Floats, list[str]]:
+    """The slopes come from nudged plants that take the plant's own steps, or failing that from separate runs."""
+    nudges = {address: NUDGE * size for address, size in batch.slopes.items()}
+    with suppress(Unavailable, InputError):
+        nudged = [plant.with_settings({address: numbers(plant)[address] + by}) for address, by in nudges.items()]
+        if nudged and all(_same_times(plant, other) for other in nudged):
+            values, warnings = _in_time(batch, [plant, *nudged])
+            return values[0], (values[1:] - values[0]).T / list(nudges.values()), warnings
+    (here,), warnings = _in_time(batch, [plant])
+    return here, np.transpose([_difference(batch, plant, here, address) for address in nudges]), warnings
+
+
+def _same_times(one: Plant, other: Plant) -> bool:
+    a, b = description_of(one), description_of(other)
+    pairs = zip(a.waveforms.values(), b.waveforms.values(), strict=True)
+    return a.structure == b.structure and all(np.array_equal(v.t, w.t) and v.period == w.period for v, w in pairs)
+
+
+def _in_time(batch: Batch, plants: list[Plant]) -> tuple[Floats, list[str]]:
+    """A row of values for each plant, and the warnings of the first, which leads."""
+    question, start = batch.question, "cold" if batch.question.cold else None
     if question.days is not None:
-        result = plant.simulate(question.days, batch.solver, start=start)
-        means = figures(solution_of(result), question.get)
-        return np.array([means[address] for address in question.get]), result.warnings
-    run, values = plant.simulation(batch.solver, start=start), []
-    for t in question.times:
-        if t - run.time > 1e-6:
-            run.advance(t - run.time)
-        values += [run[address] for address in question.get]
-    return np.array(values), run.result().warnings if run.time else []
+        check_span(description_of(plants[0]), 0.0, question.days, INTERVAL)
+    leader, *followers = runs = [Stepper(description_of(plant), batch.solver, start, INTERVAL) for plant in plants]
+    columns = []
+    for t in question.times if question.days is None else [question.days]:
+        if t - leader.time > 1e-6:
+            leader.advance(t - leader.time, followers)
+        if question.days is None:
+            columns.append([[run.read(address) for address in question.get] for run in runs])
+        else:
+            means = [figures(Run(*run.course()), question.get) for run in runs]
+            columns.append([[mean[address] for address in question.get] for mean in means])
+    return np.hstack(columns), warnings_of(Run(*leader.course())) if leader.time else []
 
 
 def _difference(batch: Batch, plant: Plant, here: Floats, address: str) -> Floats:
@@ -201,7 +227,7 @@ def _difference(batch: Batch, plant: Plant, here: Floats, address: str) -> Float
     value, step, sides = numbers(plant)[address], STEP * batch.slopes[address], []
     for moved in (value - step, value + step):
         try:
-            sides.append((moved, _in_time(batch, plant.with_settings({address: moved}))[0]))
+            sides.append((moved, _in_time(batch, [plant.with_settings({address: moved})])[0][0]))
         except InputError:
             sides.append((value, here))
     (low, below), (high, above) = sides

@@ -4,23 +4,15 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
-from types import CodeType
 from typing import Any
 
-import numpy as np
-
-from flowsheet import __version__
 from flowsheet.api.plant import Plant
-from flowsheet.description.plant import Description, description_of
-from flowsheet.equations.cache import exclusive, system_of
-from flowsheet.results.provenance import data_files, plant_file
-from flowsheet.solvers.start import cold
+from flowsheet.description.plant import description_of
+from flowsheet.results.fingerprint import digest, fingerprint
 from flowsheet.studies.cases import Batch, Question, Row
 from flowsheet.studies.parcels import paths_in
 from processes.errors import InputError
-from units import BLOCKS
 
 NAME = "cases.jsonl"
 
@@ -80,34 +72,16 @@ class Journal:
     def _key(self, batch: Batch) -> str:
         q = batch.question
         files = [_contents(path) for case in batch.cases for path in paths_in(case)]
-        return _digest([self._fingerprint(q.plant), q.get, q.days, q.times, q.cold, *batch[1:], files])
+        return digest([self._fingerprint(q.plant), q.get, q.days, q.times, q.cold, *batch[1:], files])
 
     def _fingerprint(self, plant: Plant) -> str:
         if plant not in self._plants:
-            described = description_of(plant)
-            data, files = plant_file(described), list(data_files(described).values())
-            own = [type(unit.block) for unit in described.units.values() if unit.type not in BLOCKS.shipped]
-            code = [list(_code(member)) for kind in own for base in kind.__mro__[:-1] for member in _methods(base)]
-            self._plants[plant] = _digest(
-                [__version__, data, described.numbers, files, code, self._behaviour(described)]
-            )
+            self._plants[plant] = fingerprint(description_of(plant), self._steady)
         return self._plants[plant]
-
-    def _behaviour(self, plant: Description) -> list[str]:
-        """The equations' values at one state, which show a change that no description does, as in a model's rates."""
-        with exclusive():
-            system = system_of(plant, self._steady)
-            w = system.steady_inputs(plant)
-            x = cold(plant, system, w) * 1.1 + np.linspace(0.1, 0.2, len(system.x))
-            return [f"{value:.6g}" for value in np.round(np.append(system.f(x, w), system.streams(x, w)), 9) + 0.0]
 
 
 def _line(data: Any) -> bytes:
     return json.dumps(data).encode() + b"\n"
-
-
-def _digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()[:32]
 
 
 def _contents(file: str) -> str:
@@ -115,18 +89,3 @@ def _contents(file: str) -> str:
         return ""
     with open(file, "rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def _methods(kind: type) -> list[CodeType]:
-    if kind.__module__.split(".")[0] in ("units", "pydantic", "abc"):
-        return []
-    return [member.__code__ for _, member in sorted(vars(kind).items()) if hasattr(member, "__code__")]
-
-
-def _code(code: CodeType) -> Iterator[Any]:
-    yield code.co_code.hex(), code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _code(constant)
-        elif not isinstance(constant, frozenset):  # a set's order differs from run to run
-            yield repr(constant)

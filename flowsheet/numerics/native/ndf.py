@@ -64,11 +64,17 @@ class Run(Record):
     change: Floats
     weights: Floats
     table: Floats
+    iterations: int  # of the last step
+    follower: "Run"  # if it `is_followed`, a slightly different problem takes the very same steps
+    is_followed: int
     steps: int
     evaluations: int
     jacobians: int
     factorings: int
     refused: int
+
+
+Run.__annotations__["follower"] = Run
 
 
 def norm(s: Run, v: Floats) -> float:
@@ -119,6 +125,9 @@ def resize(s: Run, h: float) -> None:
         for i in range(j + 1, k + 1):
             add(s.n, table[j * width + i], s.D[i * s.n :], row)
     s.h, s.equal_steps = h, 0
+    if s.is_followed:
+        s.follower.k = k
+        resize(s.follower, h)
 
 
 def predict(s: Run) -> None:
@@ -144,21 +153,26 @@ def prepare(s: Run, c: float) -> bool:
     return s.c > 0
 
 
+def iterate(s: Run, c: float, iteration: int) -> None:
+    change = s.change
+    damping = 2 * s.c / (s.c + c)  # between what stiff and slow variables need, where the factors are for another c
+    undone = damping if iteration > 0 else 1.0  # the first d conserves nothing, so all of it must go
+    copy(s.tape.n_states, s.y, s.tape.v)
+    results(s.tape, change)
+    for i in range(s.n):
+        change[i] = damping * (c * change[i] - s.psi[i]) - undone * s.d[i]
+    solve(s.lu, change)
+    add(s.n, 1.0, change, s.y)
+    add(s.n, 1.0, change, s.d)
+    s.iterations, s.evaluations = iteration + 1, s.evaluations + 1
+
+
 def correct(s: Run, c: float) -> bool:
     """Whether Newton's method converged."""
-    change, last = s.change, 0.0
-    damping = 2 * s.c / (s.c + c)  # between what stiff and slow variables need, where the factors are for another c
+    last = 0.0
     for iteration in range(ITERATIONS):
-        copy(s.tape.n_states, s.y, s.tape.v)
-        results(s.tape, change)
-        s.evaluations += 1
-        undone = damping if iteration > 0 else 1.0  # the first d conserves nothing, so all of it must go
-        for i in range(s.n):
-            change[i] = damping * (c * change[i] - s.psi[i]) - undone * s.d[i]
-        solve(s.lu, change)
-        add(s.n, 1.0, change, s.y)
-        add(s.n, 1.0, change, s.d)
-        size = norm(s, change)
+        iterate(s, c, iteration)
+        size = norm(s, s.change)
         if iteration > 0:
             s.rate = max(0.3 * s.rate, size / last)
         if size * min(1.0, s.rate) * s.error_constant[s.k] <= LEFT:
@@ -226,6 +240,21 @@ def record(s: Run) -> None:
         s.reached += 1
 
 
+def follow(s: Run, leader: Run) -> None:
+    """Repeat the leader's last step, with its factors. The two then differ by the derivative of the solution, and by
+    no noise of the step control (Bock 1981)."""
+    s.k, s.c = leader.k, leader.c
+    set_inputs(s, s.t + s.h)
+    predict(s)
+    for iteration in range(leader.iterations):
+        iterate(s, s.h / s.alpha[s.k], iteration)
+    accept(s)
+    record(s)
+    s.iterations = leader.iterations
+    if s.is_followed:
+        follow(s.follower, s)
+
+
 def choose(s: Run) -> None:
     """Take the order that allows the longest step."""
     best, order = 0.0, s.k
@@ -247,6 +276,8 @@ def begin(s: Run) -> None:
     set_inputs(s, 0.0)
     copy(s.tape.n_states, s.D, s.tape.v)
     results(s.tape, s.D[s.n :])
+    if s.is_followed:
+        begin(s.follower)
     weigh(s)
     resize(s, min(min(s.longest, s.times[1]), 1 / (norm(s, s.D[s.n :]) + 1e-9)))
 
@@ -262,6 +293,8 @@ def proceed(s: Run, attempts: int) -> int:
         if attempt(s):
             accept(s)
             record(s)
+            if s.is_followed:
+                follow(s.follower, s)
             if s.reached == s.n_times - 1:
                 return DONE
             weigh(s)

@@ -1,7 +1,6 @@
 """The data that Python and machine code share."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,13 @@ from numpy.typing import NDArray
 from processes.maths import Floats
 
 Ints = NDArray[np.int32]
-Code = Callable[[Floats], None]  # machine code that works on one array; it has an `address`
+
+
+class Code(Protocol):
+    """Machine code that works on one array. Only other machine code calls it."""
+
+    @property
+    def address(self) -> int: ...
 
 
 class Record:
@@ -30,6 +35,15 @@ class Record:
         if name not in cls.__annotations__:
             raise AttributeError(f"{cls.__name__} has no field {name}")
         return list(cls.__annotations__).index(name), cls.__annotations__[name]
+
+    def replace(self, **fields: Any) -> Self:
+        """A copy that shares all that it points to, but for some fields."""
+        copy = type(self)()
+        copy.words[:] = self.words
+        vars(copy).update(vars(self) | vars(copy))
+        for name, value in fields.items():
+            setattr(copy, name, value)
+        return copy
 
     def __getattr__(self, name: str) -> Any:
         place, kind = self.field(name)

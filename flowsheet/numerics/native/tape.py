@@ -140,7 +140,7 @@ def evaluate(tape: Tape, first: int, last: int) -> None:
 def results(tape: Tape, out: Floats) -> None:
     """For the inputs in v, once the fixed batches have been evaluated."""
     if tape.is_compiled:
-        tape.code(tape.v)
+        tape.code(tape.v)  # type: ignore[operator]
     else:
         evaluate(tape, tape.n_fixed, tape.n_batches)
     for i in range(tape.n_results):
