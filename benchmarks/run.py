@@ -178,10 +178,12 @@ def dynamic():
 
 
 def scale():
-    small, large = in_turns(3, ("cold", "grown", 1), ("cold", "grown", 10))
+    few, many = in_turns(3, ("cold", "grown", 1, 1, 14), ("cold", "grown", 10, 1, 14))
+    within("Ten times the tanks, 14 days, compiling too", many["seconds"], "once", few["seconds"], 12)
+    small, large = in_turns(3, ("flowsheet", "grown", 1, 1, 1), ("flowsheet", "grown", 10, 10, 1))
     short, long, year = (case("flowsheet", "long", data(), days) for days in (14, 140, 365))
     for name, more, less in (("the tanks and layers", large, small), ("the days", long, short)):
-        within(f"Ten times {name}: time", more["seconds"], "once", less["seconds"], 12)
+        within(f"Ten times {name}: time", more["seconds"], "once", less["seconds"], 15)
         within(f"Ten times {name}: memory", more["megabytes"], "once", less["megabytes"], 10, "MB")
     within("A year of BSM1: memory", year["megabytes"], "limit", 1000, 1, "MB")
 

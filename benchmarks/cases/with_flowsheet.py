@@ -82,8 +82,8 @@ def a2o():
     return {"seconds": seconds, "PO4": phosphate}
 
 
-def grown(factor):
-    """BSM1 with each tank cut into several, and as many times the layers: build, steady state and 14 days."""
+def grown(factor, layers, days):
+    """BSM1 with each tank cut into several, and some times the layers: build, steady state and a diurnal run."""
     n, data = int(factor), flowsheet.load("bsm1", {"influent.pattern": "diurnal"}).to_dict()
     units, chain = data["units"], []
     for name in [f"tank{i + 1}" for i in range(5)]:
@@ -91,10 +91,10 @@ def grown(factor):
         for k in range(n):
             chain.append(name if k == n - 1 else f"{name}_{k}")
             units[chain[-1]] = whole | {"volume": whole["volume"] / n} | ({} if k == n - 1 else {"draws": {}})
-    units["clarifier"] |= {"layers": 10 * n, "feed_layer": 5 * n}
+    units["clarifier"] |= {"layers": 10 * int(layers), "feed_layer": 5 * int(layers)}
     data["connections"] = [" -> ".join(["influent", *chain, "clarifier", "effluent"]), "clarifier.was -> waste"]
     data["connections"] += [f"{source} -> {chain[0]}" for source in ("tank5.recycle", "clarifier.ras")]
-    seconds, _ = timed(lambda: (plant := flowsheet.Plant(**data)).simulate(14, start=plant.steady_state()))
+    seconds, _ = timed(lambda: (plant := flowsheet.Plant(**data)).simulate(int(days), start=plant.steady_state()))
     return {"seconds": seconds}
 
 
