@@ -53,6 +53,8 @@ class Stepper:
         self._notes: list[str] = []
         self._spans: list[Span] = []  # those that are not in the checkpoint
         self._system = system_of(plant, steady=False)
+        # A vessel's states are amounts. As it empties, their errors count for more in its concentrations.
+        self._care = 10 if any(unit.block.period() for unit in plant.units.values()) else 1
         self._plant, self._x = self._begin(plant, start)
         self.time = self._origin = start.time if isinstance(start, Earlier) else 0.0
         self._relaxation = Relaxation(self._system, plant.spec.solver.tears) if solver == "sequential" else None
@@ -140,7 +142,7 @@ class Stepper:
         (x, p, inputs), tolerance = job, self._plant.spec.solver.tolerance
         try:
             if not self._relaxation and len(x):
-                return integrator.run(x, p, inputs, tolerance)
+                return integrator.run(x, p, inputs, tolerance / self._care)
             relaxation = self._relaxation or Relaxation(self._system, ())
             states, sums = relaxation.run(x, p, inputs.t, inputs.at_times(), tolerance)
             return Path(states, sums[None])
@@ -153,7 +155,7 @@ class Stepper:
         if not isinstance(native, Native) or self._plant.spec.solver.integrator == "cvodes":
             raise Unavailable("only machine code leads")
         jobs = [stepper.job(t) for stepper in (self, *followers)]
-        paths = native.together(jobs, self._plant.spec.solver.tolerance)
+        paths = native.together(jobs, self._plant.spec.solver.tolerance / self._care)
         for stepper, job, path in zip((self, *followers), jobs, paths, strict=True):
             stepper.passed(job, path)
 
