@@ -9,7 +9,7 @@ import flowsheet
 
 ROOT = Path(__file__).parent.parent
 SLOW = {"numpy", "scipy", "casadi", "pydantic", "networkx", "pandas", "matplotlib", "pint", "openpyxl", "rich"}
-SLOW |= {"SALib", "distributed", "typer", "loky", "cloudpickle", "importlib.metadata"}
+SLOW |= {"SALib", "distributed", "typer", "loky", "cloudpickle", "importlib.metadata", "python_calamine"}
 
 
 def imported(node):

@@ -1,10 +1,12 @@
 """The settings that settle how a data file is read. A clean file needs none of them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 _CONFIG = ConfigDict(frozen=True, extra="forbid", defer_build=True, coerce_numbers_to_str=True)
+
+Name = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
 class Column(BaseModel):
@@ -17,7 +19,7 @@ class Column(BaseModel):
 
 
 class TableFormat(BaseModel):
-    """How to read a CSV, TSV or XLSX file."""
+    """How to read a text table or a workbook."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -29,8 +31,11 @@ class TableFormat(BaseModel):
     layout: Literal["bsm1", "bsm1_simulink", "bsm2"] | tuple[str, ...] | None = Field(
         default=None, description="For a file with no header: a benchmark's column order, or a list of the names."
     )
-    sheet: str | None = Field(
-        default=None, coerce_numbers_to_str=True, description="The name of the sheet to read in a workbook."
+    sheet: Name | tuple[Name, ...] | None = Field(
+        default=None, description="The sheet to read in a workbook, or a list of those that make one table."
+    )
+    point: Name | None = Field(
+        default=None, description="The sample point or group of columns to read, if it is not named as the influent."
     )
     encoding: str | None = Field(default=None, description="The text encoding, such as cp1250, if it is misread.")
     decimal: Literal[".", ","] | None = Field(
@@ -48,3 +53,8 @@ class TableFormat(BaseModel):
     missing: tuple[str | int, ...] = Field(
         default=(), description="Further marks for a missing value, such as -9999, beside the usual ?, n/a and Bad."
     )
+
+    def entries(self) -> dict[str, list[Column]]:
+        """`columns` in one shape. A quantity that is to be left unread has an empty list."""
+        listed = {name: (c,) if isinstance(c, (str, Column)) else c or () for name, c in self.columns.items()}
+        return {name: [c if isinstance(c, Column) else Column(name=c) for c in each] for name, each in listed.items()}

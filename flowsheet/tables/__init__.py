@@ -1,24 +1,30 @@
-"""One reader for every table: CSV, TSV and XLSX as people save them. It says what it assumed, or else it asks."""
+"""One reader for every table, as people save them. It says what it assumed, or else it asks.
 
+Its stages: cells (`text`, `grid`, `workbook`); shape (`header`, `rows`, `shape`); the meaning of the columns (`words`,
+`heading`, `meaning`); units and basis (`scales`); `times`; and values (`numbers`, `values`, `series`).
+"""
+
+import gc
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Self
 
 import numpy as np
 
-from flowsheet.tables.grid import Grid, read_grids
-from flowsheet.tables.header import Header, assign, entries, find_header
-from flowsheet.tables.notes import short, some
-from flowsheet.tables.numbers import Numbers
-from flowsheet.tables.rows import data_rows, fill_gaps, in_order
-from flowsheet.tables.times import read_times
+from flowsheet.tables.header import Names
+from flowsheet.tables.meaning import assign, mapped
+from flowsheet.tables.notes import some
+from flowsheet.tables.series import fill_gaps, in_order
+from flowsheet.tables.shape import Sheet, open_grids, shaped, within
+from flowsheet.tables.values import Reading, Values, days_between, divide_loads, joined, read_values, with_ranges
 from processes.errors import InputError
 from units.quantities import convert
 from units.table_format import TableFormat
 
-__all__ = ["Table", "TableFormat", "read_header", "read_table"]
+__all__ = ["Reading", "Table", "TableFormat", "read_header", "read_table"]
 
 _NO_SETTINGS = TableFormat.model_construct()
 
@@ -28,14 +34,26 @@ class Table:
     """The wanted columns that a file has, in the wanted units."""
 
     t: np.ndarray | None
-    """Days, strictly rising. Dates count from the earliest row. None for a table without time."""
+    """Days, strictly rising. Dates count from `start`. None for a table without time."""
     columns: dict[str, np.ndarray]
     lines: np.ndarray
     """The line of the file, or the row of the sheet, that each row came from."""
     notes: list[str]
     """What was skipped, filled, ignored or assumed. Empty for a clean file."""
     start: datetime | None = None
-    """The instant t = 0 if the file has dates: in UTC if they state a zone."""
+    """The instant t = 0 if the file has dates, by default its earliest row: in UTC if they state a zone."""
+    gaps: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each column, the rows in which the file has no value."""
+    readings: list[Reading] = field(default_factory=list)
+    """Each column of the file as it was understood: its meaning, unit, range and gaps."""
+    file: str = ""
+
+    def counted_from(self, start: datetime | None) -> Self:
+        """The same with its dates counted from another instant."""
+        if self.t is None or self.start is None or start is None:
+            return self
+        t = self.t + days_between(start, self.start)
+        return replace(self, t=t, start=start, readings=with_ranges(self.readings, {"t": t}))
 
 
 def read_table(
@@ -50,75 +68,58 @@ def read_table(
 
     Gaps in a timed table are interpolated unless `fill` is false. Those that remain are NaN.
     """
-    with naming(path):
-        grid, header = open_table(path, wanted, format)
-        notes = grid.notes
-        time, found = assign(header.headings, wanted, format, timed, notes)
-        if not found:
-            raise InputError(
-                f"none of the headers ({some((h.text for h in header.headings), 12)}) is one of {some(wanted, 30)}. "
-                "Map them with `columns`, or give a `layout` if there is no header."
-            )
-        rows, lines = data_rows(grid, header, time, list(found.values()))
-        numbers = Numbers(grid, lines, format)
-        cells = list(zip(*rows, strict=True))
-        columns = {}
-        for name, heading in found.items():
-            values = numbers.column(cells[heading.index], heading.text, heading.unit, wanted[name])
-            if not np.isnan(values).all():
-                columns[name] = values
-            elif name in format.columns:
-                raise InputError("this column holds no number. Choose another.", field=short(heading.text))
-            else:
-                notes.append(f"'{short(heading.text)}' holds no number and was not used.")
-        if not columns:
-            raise InputError(f"there is no number under {some(h.text for h in found.values())}. Check the file.")
+    with reading(path):
+        names, parts = Names(wanted, format), []
+        for grid, header in open_grids(path, names, format):
+            with within(grid):
+                parts.append(_values(shaped(grid, header, names, format, timed), wanted, format))
+        values = joined(parts)
+        divide_loads(values, wanted)
+        t, lines, notes = values.t, values.lines, values.notes
+        if not (columns := {name: values.columns[name] for name in wanted if name in values.columns}):
+            raise InputError(f"there is no number under {some(r.column for r in values.readings)}. Check the file.")
         if format.layout == "bsm1" and "S_ALK" in wanted and "S_ALK" not in format.columns:
-            columns["S_ALK"] = convert(np.full(len(rows), 7.0), "mol/m3", wanted["S_ALK"])  # Alex et al. (2008)
-        if not timed:
-            return Table(None, columns, np.array(lines), notes + numbers.notes())
-        t, start = read_times(time, [cells[heading.index] for heading in time], numbers, notes)
-        notes += numbers.notes()
-        t, columns, kept = in_order(t, columns, np.array(lines), format, notes)
-        if fill:
+            columns["S_ALK"] = convert(np.full(len(lines), 7.0), "mol/m3", wanted["S_ALK"])  # Alex et al. (2008)
+        if t is not None:
+            t, columns, lines = in_order(t, columns, lines, format, notes)
+        gaps = {name: np.isnan(column) for name, column in columns.items()}
+        readings = with_ranges(values.readings, columns | ({} if t is None else {"t": t}))
+        if fill and t is not None:
             fill_gaps(t, columns, notes)
-        return Table(t, columns, kept, notes, start)
+        return Table(t, columns, lines, notes, values.start, gaps, readings, os.fspath(path))
+
+
+def _values(sheet: Sheet, wanted: Mapping[str, str], format: TableFormat) -> Values:
+    if not (found := assign(sheet.headings, wanted, format, bool(sheet.time), sheet.grid.notes)):
+        headers = some((heading.label for heading in (*sheet.time, *sheet.headings)), 12)
+        raise InputError(
+            f"none of the headers ({headers}) is one of {some(wanted, 30)}. "
+            "Map them with `columns`, or give a `layout` if there is no header."
+        )
+    return read_values(sheet, found, wanted, format)
 
 
 def read_header(path: str | os.PathLike[str], format: TableFormat = _NO_SETTINGS, *, timed: bool = True) -> list[str]:
     """The names of a table's columns, without units and without the time, and as `columns` renames them."""
-    with naming(path):
-        _, header = open_table(path, {}, format)
-        given = entries(format)
-        mapped = {name: "" for name, columns in given.items() if columns and columns[0].name}
-        renaming = format.model_copy(update={"columns": {name: format.columns[name] for name in mapped}})
-        time, found = assign(header.headings, mapped, renaming, timed, [])
-        names = {h.index: [h.name] for h in header.headings if h.text and given.get(h.name) != []}
-        for heading in (*time, *found.values()):
-            names[heading.index] = [name for name, other in found.items() if other.index == heading.index]
-        return [name for group in names.values() for name in group]
+    with reading(path):
+        names = Names((), format)
+        grid, header = open_grids(path, names, format)[0]
+        headings = shaped(grid, header, names, format, timed).headings if header.body < len(grid.rows) else None
+        headings = headings or [h for h in header.headings if h.text and not (timed and h.time_part)]
+        found, unread = mapped(headings, format, timed), [name for name, given in format.entries().items() if not given]
+        renamed = ([name for name, other in found.items() if other.key == h.key] or [h.name] for h in headings)
+        return [name for group in renamed for name in group if name not in unread]
 
 
 @contextmanager
-def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def reading(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Lets errors name the file. The garbage collector pauses, or it would search a million rows again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         yield
     except InputError as error:
         raise InputError(error.problem, file=path, line=error.line, field=error.field) from None
-
-
-def open_table(path: str | os.PathLike[str], wanted: Mapping[str, str], format: TableFormat) -> tuple[Grid, Header]:
-    grids = [grid for grid in read_grids(path, format) if grid.rows]
-    if not grids:
-        raise InputError("the table is empty. Give it a header and at least one row.")
-    headed = [(grid, header) for grid in grids if (header := find_header(grid, wanted, format))]
-    if not headed:
-        raise InputError("no header was found. Add one, or give `layout`: bsm1, bsm1_simulink, bsm2 or the names.")
-    if len(grids) > 1:
-        headed = [(grid, header) for grid, header in headed if header.recognised > 1]
-        if len(headed) != 1:
-            raise InputError(
-                f"the workbook has the sheets {some((g.sheet for g in grids), 20)}. Name one with `sheet`."
-            )
-        headed[0][0].notes.append(f"Sheet '{headed[0][0].sheet}' was read; `sheet` names another.")
-    return headed[0]
+    finally:
+        if collecting:
+            gc.enable()

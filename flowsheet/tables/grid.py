@@ -1,21 +1,14 @@
-"""A file's cells as text: split at the separator that it uses, or read from a workbook."""
+"""The cells of a text file, split at the separator that it uses."""
 
 import csv
-import datetime
-import io
-import os
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from flowsheet.tables.notes import on_lines
-from flowsheet.tables.text import decode, read_bytes
-from processes.errors import InputError, did_you_mean
-from units.table_format import TableFormat
+from flowsheet.tables.text import decode
+from processes.errors import InputError
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 1_100_000  # two years of minutes
@@ -39,36 +32,38 @@ class Grid:
     separator: str | None = None
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
+    spans: dict[int, dict[int, int]] = field(default_factory=dict)  # by line, the first and last column of merged cells
+    aside: list[str] = field(default_factory=list)  # remarks that are no longer among the rows
+    turned: bool = False  # whether its lines are the file's columns
+    one_of_several: bool = False  # of sheets that are read together
+
+    def remark(self, number: int) -> str:
+        """A row as the sentence that it may have been."""
+        return (", " if self.separator in (",", ";") else " ").join(filter(str.strip, self.rows[number][:50]))
 
 
-def read_grids(path: str | os.PathLike[str], format: TableFormat) -> list[Grid]:
-    """The one grid of a text file, or one for each sheet of a workbook that may be meant."""
-    data = read_bytes(path, MAX_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old (.xls) or password-protected workbook. Save it as plain XLSX or CSV.")
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, format.sheet)
-    if format.sheet is not None:
-        raise InputError("this is a text file, which has no sheets. Remove the setting.", field="sheet")
-    text, assumed = decode(data, path, format.encoding)
+def read_grid(data: bytes, path: object, encoding: str | None) -> Grid:
+    text, assumed = decode(data, path, encoding)
     grid = _split(text)
     if assumed:
         grid.notes.append(f"The file is not UTF-8 and was read as {assumed}; `encoding` names another code page.")
-    return [grid]
+    return grid
 
 
 def _split(text: str) -> Grid:
-    _check_size(text.count("\n"), 0, 0)
+    check_size(text.count("\n"), 0, 0)
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=([^"])"?[,;\t ]*', lines[0], re.I):  # Excel's own hint
         separator, lines[0] = declared[1], ""
+    elif text.startswith("SWMM"):  # an interface file, whose fields one blank or several may part
+        separator = " "
     else:
         sample = [line[:50_000] for line in lines[:500] if line.strip() and not line.startswith("#")][:150]
         separator = max(_SEPARATORS, key=lambda mark: _SEPARATORS[mark] * _agreement(sample, mark))
         if not _agreement(sample, separator):
             separator = ","
     cells = text.count(separator) if separator.strip(" ") else sum(1 for _ in re.finditer(" +", text))
-    _check_size(0, 0, cells)
+    check_size(0, 0, cells)
     grid = Grid(separator=separator)
     try:
         records = list(_records(lines, separator))
@@ -78,7 +73,7 @@ def _split(text: str) -> Grid:
         if any(map(str.strip, row)):
             grid.rows.append(row)
             grid.lines.append(number)
-    _check_size(0, max(map(len, grid.rows), default=0), 0)
+    check_size(0, max(map(len, grid.rows), default=0), 0)
     if '"' in text and (long := [n for n, row in records[1:] if any("\n" in cell for cell in row)]):
         grid.notes.append(f"A quoted cell runs over several lines, which were read as one row ({on_lines(long)}).")
     return grid
@@ -113,7 +108,7 @@ def _agreement(sample: list[str], separator: str) -> int:
     return max((count for width, count in widths.items() if width > 1), default=0)
 
 
-def _check_size(rows: int, columns: int, cells: int) -> None:
+def check_size(rows: int, columns: int, cells: int) -> None:
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
@@ -121,56 +116,3 @@ def _check_size(rows: int, columns: int, cells: int) -> None:
     ):
         if count > limit:
             raise InputError(f"the table has more than the limit of {limit} {what}. Export only what is needed.")
-
-
-def _workbook(data: bytes, name: str | None) -> list[Grid]:
-    import openpyxl
-
-    try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
-            raise InputError(f"the workbook unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB. Save it as CSV.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            if name is None:
-                sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            elif not (sheets := [s for s in book.worksheets if s.title.strip().lower() == name.strip().lower()]):
-                raise InputError(f"there is no sheet '{name}'. {did_you_mean(name, book.sheetnames)}", field="sheet")
-            grids: list[Grid] = []
-            for sheet in sheets:
-                grids.append(_sheet(sheet, sum(len(row) for grid in grids for row in grid.rows)))
-            return grids
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged archive or its XML provokes
-        raise InputError("this is not an XLSX workbook, or it is damaged. Save it as XLSX or CSV.") from error
-
-
-def _sheet(sheet: Any, cells: int) -> Grid:
-    grid = Grid(sheet=sheet.title)
-    sheet.reset_dimensions()  # some exporters state a wrong size
-    for number, stored in enumerate(sheet.iter_rows(), 1):
-        cells += len(stored)
-        _check_size(number, 0, cells)
-        row = [_text(cell) for cell in stored]
-        while row and not row[-1].strip():
-            row.pop()
-        if row:
-            grid.rows.append(row)
-            grid.lines.append(number)
-    width = max(map(len, grid.rows), default=0)
-    _check_size(0, width, width * len(grid.rows))
-    grid.rows = [row + [""] * (width - len(row)) for row in grid.rows]
-    return grid
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime.datetime):  # stored as a fraction of a day, so a little off the second
-        return (value + datetime.timedelta(milliseconds=5)).isoformat(" ", "milliseconds")[:-1]
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if type(value) in (int, float):
-        return Stored(f"{100 * value:.15g}%" if re.search("[0#] ?%", cell.number_format or "") else repr(value))
-    return "" if value is None else str(value)

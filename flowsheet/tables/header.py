@@ -1,18 +1,19 @@
-"""Which row is the header, which column holds which quantity, and in which unit."""
+"""Which rows are the header, and what they say together about each column."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from flowsheet.tables import words
 from flowsheet.tables.grid import Grid
-from flowsheet.tables.notes import short, some
+from flowsheet.tables.heading import Heading, parsed, unit_in, without_basis, without_unit
 from flowsheet.tables.numbers import is_value
-from processes.errors import InputError, did_you_mean
+from flowsheet.tables.words import squash
 from units.quantities import is_unit
-from units.table_format import Column, TableFormat
+from units.table_format import TableFormat
 
-_SEARCHED_ROWS = 100
+SEARCHED_ROWS = 100
+_MOST_ABOVE = 4
 _ASM1 = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P", "S_O", "S_NO", "S_NH", "S_ND", "X_ND", "S_ALK")
 # Alex et al. (2008) and Gernaey et al. (2014). The BSM2 files end in five dummy states.
 _LAYOUTS = {
@@ -20,59 +21,12 @@ _LAYOUTS = {
     "bsm1_simulink": ("t", *_ASM1, "TSS", "Q"),
     "bsm2": ("t", *_ASM1, "TSS", "Q", "T", *[""] * 5),
 }
-
-# Headers, as `squash` leaves them, for each part of a time and for each quantity.
-_TIME_PARTS = {
-    "year": "year yr jahr",
-    "month": "month monat",
-    "day": "day days tag",
-    "date": "date datum fecha sampledate samplingdate",
-    "time": "t time datetime dateandtime timestamp zeit uhrzeit datumuhrzeit zeitstempel hora heure tijd elapsedtime",
-    "hour": "hour hours stunde",
-    "minute": "minute minutes",
-    "second": "second seconds",
-}
-_SYNONYMS = {
-    "t": _TIME_PARTS["time"],
-    "Q": "flow flowrate inflow influentflow qin durchfluss zufluss caudal debit debiet",
-    "T": "temp temperature watertemperature temperatur temperatura",
-    "COD": "tcod codt codtot codtotal totalcod csb dqo dco czv",
-    "sCOD": "codsol codsoluble solublecod codfiltered filteredcod fcod codf",
-    "BOD5": "bod bsb bsb5 dbo dbo5 bzv",
-    "TSS": "ss suspendedsolids totalsuspendedsolids afs sst",
-    "VSS": "volatilesuspendedsolids",
-    "VFA": "vfas volatilefattyacids",
-    "TKN": "kjeldahlnitrogen totalkjeldahlnitrogen ntk",
-    "TN": "totaln totalnitrogen ntot nges",
-    "NH4": "nh4n nh3n ammonia ammonium ammonian ammoniumn",
-    "NO3": "no3n nitrate nitraten",
-    "TP": "totalp totalphosphorus ptot pges",
-    "PO4": "po4p phosphate orthophosphate orthop",
-    "alkalinity": "alk totalalkalinity",
-}
-_PART_OF = {word: part for part, words in _TIME_PARTS.items() for word in words.split()}
-_MEANING = {word: name for name, words in _SYNONYMS.items() for word in words.split()}
-
-
-@dataclass(frozen=True)
-class Heading:
-    """One column: its header in full, the name within that, and the unit that the file or the mapping states."""
-
-    index: int
-    text: str
-    name: str
-    unit: str | None = None
-
-    @property
-    def time_part(self) -> str | None:
-        if self.unit and re.fullmatch(r"(?i)(°|º|deg\w*)? ?[CFK]", self.unit):  # t [°C]
-            return None
-        return _PART_OF.get(squash(self.name))
+_ABOUT = re.compile(r"(?i)\W*(limits?|permit|consent|target|tag|code|method|lo[dq]|grenzwert)\b")  # rows of numbers
 
 
 @dataclass(frozen=True)
 class Header:
-    """The columns of a grid, the rows that describe them, and the row below which the data stand."""
+    """The columns of a grid, the rows that describe them (that of the names first), and where the data may begin."""
 
     headings: list[Heading]
     rows: tuple[int, ...]
@@ -80,221 +34,157 @@ class Header:
     recognised: int
 
 
-def squash(text: str) -> str:
-    """Only the letters and digits, in lower case and without accents."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+class Names:
+    """The headers that are known: those of `wanted`, of `columns` and of any lab. Addresses, if nothing is wanted."""
+
+    def __init__(self, wanted: Iterable[str], format: TableFormat):
+        self.mapped = {squash(c.name) for columns in format.entries().values() for c in columns if c.name}
+        self._wanted = set(map(squash, wanted))
+
+    def __contains__(self, cell: str) -> bool:
+        heading = parsed(cell, 0)
+        keys = {squash(cell), squash(heading.name)} - {"", "min"}
+        if not self._wanted and re.fullmatch(r"[^\W\d][\w-]+(\.\w+)+", heading.name):
+            return True
+        return bool(keys & self.mapped or keys & self._wanted or keys & words.TIME_PARTS.keys() or heading.quantity)
 
 
-def entries(format: TableFormat) -> dict[str, list[Column]]:
-    """The `columns` setting in one shape. A quantity that is to be left unread has an empty list."""
-    return {
-        name: [given] if isinstance(given, Column) else [Column(name=text) for text in _as_tuple(given)]
-        for name, given in format.columns.items()
-    }
-
-
-def _as_tuple(given: str | tuple[str, ...] | None) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else given or ()
-
-
-def find_header(grid: Grid, wanted: Iterable[str], format: TableFormat) -> Header | None:
-    """The row of text that holds most of the known names, or the layout that stands in for it."""
+def find_header(grid: Grid, names: Names, format: TableFormat) -> Header | None:
+    """The row of text that holds most of the known names, with the rows around it; or the layout in its place."""
     if format.layout is not None:
-        names = _LAYOUTS[format.layout] if isinstance(format.layout, str) else format.layout
-        return Header([_heading(index, name) for index, name in enumerate(names)], (), 0, len(names))
-    mapped = {squash(column.name) for columns in entries(format).values() for column in columns if column.name}
-    known = {*_PART_OF, *_MEANING, *mapped, *map(squash, (*wanted, *_SYNONYMS))} - {""}
+        return _laid_out(grid, _LAYOUTS[format.layout] if isinstance(format.layout, str) else format.layout)
     best, top = None, (0, 0)
-    for number, row in enumerate(grid.rows[:_SEARCHED_ROWS]):
-        words = [cell for cell in row if cell.strip() and (not is_value(cell) or squash(cell) in mapped)]
-        if 2 * len(words) > sum(1 for cell in row if cell.strip()):
-            found = {word for word in words if {squash(word), squash(_heading(0, word).name)} & known}
-            if (len(found), len(words)) > top:
-                best, top = number, (len(found), len(words))
+    for number, row in enumerate(grid.rows[:SEARCHED_ROWS]):
+        texts = [cell for cell in row if cell.strip() and (not is_value(cell) or squash(cell) in names.mapped)]
+        if 2 * len(texts) > sum(1 for cell in row if cell.strip()):
+            roles = {words.role(parsed(text).name) for text in texts}
+            known = len({text for text in texts if text in names}) + 2 * (roles >= {"parameter", "value"})
+            if any(map(is_value, row)) and best is not None and top[0] > 1 and len(row) == len(grid.rows[best]):
+                continue  # a row of data, with much text in it
+            if (known, len(texts)) > top:
+                best, top = number, (known, len(texts))
     if best is None:
         return None
-    headings = [_heading(index, cell) for index, cell in enumerate(grid.rows[best])]
-    body = best + 1
-    while body < len(grid.rows) and not any(map(is_value, grid.rows[body])):
-        body += 1
-    near = [*range(best + 1, body), *([best - 1] if best and len(grid.rows[best - 1]) > 1 else [])]
-    for number in near:
-        if _states_units(grid.rows[number], below=number > best):
-            for index, cell in enumerate(grid.rows[number][: len(headings)]):
-                unit = _unit(re.sub(r"(?i)^[#\s]*(units?|einheit):?$|^#", "", cell))
-                headings[index] = replace(headings[index], unit=unit or headings[index].unit)
-            return Header(headings, (best, number), best + 1, top[0])
-    return Header(headings, (best,), best + 1, top[0])
+    rows = [*_above(grid, best, names), best, *_below(grid, best)]
+    return Header(_stacked(grid, rows, best, names), (best, *(n for n in rows if n != best)), best + 1, top[0])
 
 
-def _states_units(row: list[str], below: bool) -> bool:
-    units = [unit for cell in row if (unit := _unit(cell)) and squash(unit) not in ("na", "nd")]
-    if below:  # an unknown unit must be refused later, not passed over here
-        return (len(row) > 1 and any("/" in unit for unit in units)) or any(map(is_unit, units))
-    return 2 * sum(map(is_unit, units)) > max(len(units), 2)
+def states_units(row: list[str]) -> bool:
+    """Whether it is a row of units. An unknown one among them must be refused later, not passed over here."""
+    units = [unit for cell in row if (unit := unit_in(without_basis(cell)[0])) and squash(unit) not in ("na", "nd")]
+    known = [unit for unit in units if is_unit(unit) and not words.is_plain(unit) and not words.time_part(unit)]
+    ratios = [unit for unit in units if re.fullmatch(r"\S+ ?/ ?\S+", unit) and not words.time_part(unit)]
+    return 2 * len({*known, *ratios} - {"pH"}) >= len(set(units)) > 0
 
 
-def _unit(cell: str) -> str | None:
-    text = cell.strip()
-    if text[:1] + text[-1:] in ("[]", "()", "{}"):
-        text = text[1:-1].strip()
-    return text if text.strip("-–—") else None
+def _laid_out(grid: Grid, layout: tuple[str, ...]) -> Header:
+    """The layout names the columns. Any header that the file has still gives their units."""
+    headings = [parsed(name, index) for index, name in enumerate(layout)]
+    for row in grid.rows[:SEARCHED_ROWS]:
+        if any(map(is_value, row)):
+            break
+        for index, cell in enumerate(row if len(row) == len(layout) else ()):
+            stated, heading = _as_unit(cell, index) if states_units(row) else parsed(cell, index), headings[index]
+            headings[index] = replace(heading, unit=heading.unit or stated.unit, basis=heading.basis or stated.basis)
+    return Header(headings, (), 0, len(layout))
 
 
-def _heading(index: int, cell: str) -> Heading:
-    text = " ".join(cell[:200].split()).lstrip("#% " if index == 0 else "").strip("'\"")
-    if match := re.fullmatch(r"(.+?) ?(\[.*\]|\{.*\}|\((?:[^()]|\([^()]*\))*\))", text):
-        return Heading(index, text, match[1], _unit(match[2]))
-    for gap in re.finditer(r" in | / |, ?|[ _/]", text):  # Q in m3/h, Flow m3/h, flow_m3_h
-        unit = text[gap.end() :].replace("_per_", "/").replace("_", "/")
-        name = text[: gap.start()]
-        if name and _is_suffix(unit, name):
-            return Heading(index, text, name, _unit(unit))
-    return Heading(index, text, text)
+def _above(grid: Grid, best: int, names: Names) -> list[int]:
+    """The rows of groups or units over the names. A title, or a label with its value, begins in the first column."""
+    columns = [index for index, cell in enumerate(grid.rows[best]) if cell.strip()]
+    rows: list[int] = []
+    for number in reversed(range(max(best - _MOST_ABOVE, 0), best)):
+        row = grid.rows[number]
+        filled = [index for index, cell in enumerate(row) if cell.strip()]
+        first, points = row[filled[0]], sum(bool(words.place(row[index])) for index in filled)
+        if any(map(is_value, row)) and points < 2:
+            break
+        if filled[0] <= columns[0] and filled[-1] - filled[0] < len(filled):  # from the left, without a gap
+            labelled = first in names or words.is_plain(first) or words.role(first) or states_units(row)
+            grouped = points > 1 or len({row[index] for index in filled}) < len(filled)
+            if len(filled) < 2 or not (grouped or (labelled and (filled[-1] >= columns[-1] or columns[0] > 0))):
+                break
+        elif points < 2 and any(cell.rstrip().endswith(":") for cell in row) and not states_units(row):
+            break
+        rows.insert(0, number)
+    return rows
 
 
-def _is_suffix(unit: str, name: str) -> bool:
-    """Whether the end of a header is a unit. Mostly it is not, as in X_S, `COD in` and `Flow min`."""
-    if not is_unit(unit):
-        return False
-    if re.search("(?i)[/°%]|^(mgd|mld|gpm|gpd|cfs|ppm|deg ?[cf])$", unit) or squash(name) in _PART_OF.keys() - {"t"}:
-        return True
-    return name == "t" or (_MEANING.get(squash(name), name) in ("Q", "T", "t") and bool(re.match("[CFK]$|m[3³]", unit)))
+def _below(grid: Grid, best: int) -> list[int]:
+    """The rows between the names and the data, but for remarks and for limits and the like."""
+    rows = []
+    for number, row in enumerate(grid.rows[best + 1 : best + SEARCHED_ROWS], best + 1):
+        if any(map(is_value, row)):
+            if not _ABOUT.match(row[0]):
+                break
+        elif states_units(row) or (any(map(str.strip, row[1:])) and not row[0].lstrip().startswith(("#", "//"))):
+            rows.append(number)
+    return rows
 
 
-def assign(
-    headings: list[Heading], wanted: Mapping[str, str], format: TableFormat, timed: bool, notes: list[str]
-) -> tuple[list[Heading], dict[str, Heading]]:
-    """The columns that give the time, and the column of each wanted quantity that the table has."""
-    given = entries(format)
-    for name, columns in given.items():
-        if columns and name not in wanted and not (timed and name == "t"):
-            known = [*wanted, *["t"] * timed]
-            raise InputError(f"'{name}' is not read from this table. {did_you_mean(name, known)}", field="columns")
-        if len(columns) > 1 and not (timed and name == "t" and len(columns) <= 6):
-            raise InputError("give one header. Only the time `t` takes a list, of up to six.", field=f"columns.{name}")
-    named = {
-        name: [_named(column.name or name, headings, name) for column in columns]
-        for name, columns in given.items()
-        if columns and columns[0].name
-    }
-    taken = {heading.index for group in named.values() for heading in group}
-    free = [heading for heading in headings if heading.text and heading.index not in taken]
-    time = (named.pop("t", []) or _time_columns(free, notes)) if timed else []
-    if not (len(time) == 1 and time[0].name == "t"):  # a bare t beside another time column is no temperature
-        free = [h for h in free if not (timed and h.name == "t" and h.time_part)]
-    names = [name for name in wanted if name not in named and given.get(name) != [] and not (timed and name == "t")]
-    found = {name: group[0] for name, group in named.items()}
-    found |= _match(names, [h for h in free if h not in time], notes)
-
-    for name, columns in given.items():
-        if columns and columns[0].unit:
-            heading = time[0] if timed and name == "t" else found.get(name) or _named(name, headings, name)
-            if heading.unit and heading.unit != columns[0].unit:
-                notes.append(f"'{short(heading.text)}' was read in {columns[0].unit}, as `columns` says.")
-            if timed and name == "t":
-                time[0] = replace(heading, unit=columns[0].unit)
-            else:
-                found[name] = replace(heading, unit=columns[0].unit)
-    for name, heading in found.items():
-        if name in named and not heading.unit and (unread := headings[heading.index].unit):
-            notes.append(f"'{short(unread)}' is no known unit, so '{short(heading.text)}' was read in {wanted[name]}.")
-    used = {heading.index for heading in (*time, *found.values())}
-    if ignored := [heading.text for heading in headings if heading.text and heading.index not in used]:
-        notes.append(f"Columns not used: {some(ignored, 12)}.")
-    return time, {name: found[name] for name in wanted if name in found}
+def _as_unit(cell: str, index: int) -> Heading:
+    text, basis = without_basis(re.sub(r"(?i)^[#\s]*(units?|einheit):?$|^#", "", cell))
+    return Heading(index, "", "", unit_in(text), basis)
 
 
-def _closeness(name: str, heading: Heading) -> int | None:
-    """0 for the very name, and more for each liberty taken with it."""
-    for level, same in enumerate((str, str.casefold, squash)):
-        for offset, text in enumerate((heading.text, heading.name)):
-            if same(name) == same(text):
-                return 2 * level + offset
-    return None
+def _part(cell: str, index: int, among_units: bool, names: Names) -> Heading:
+    """What one cell of a header says: only a unit or a basis, or else a name, perhaps with those."""
+    unit = _as_unit(cell, index)
+    if not unit.unit or not without_unit(unit.unit)[0]:
+        return unit
+    named = cell in names and not (is_unit(unit.unit) and unit.unit != "pH")
+    return unit if among_units and not named and not words.is_plain(cell.replace("min", "?")) else parsed(cell, index)
 
 
-def _whole(name: str, heading: Heading) -> Heading:
-    """Where the whole header is the name, as in `COD (filtered)`, its brackets hold no unit."""
-    whole = squash(heading.text) == squash(name) or _MEANING.get(squash(heading.text)) == name
-    own = heading.unit and heading.unit in heading.text and not is_unit(heading.unit)
-    return replace(heading, unit=None) if whole and own and not re.search("[/\\d]", heading.unit or "") else heading
+def _stacked(grid: Grid, rows: list[int], best: int, names: Names) -> list[Heading]:
+    width = max(len(grid.rows[best]), *(len(grid.rows[number]) for number in rows if number < best), 0)
+    cells = {number: [cell.strip() for cell in (grid.rows[number] + [""] * width)[:width]] for number in rows}
+    stacks: list[dict[int, Heading]] = [{} for _ in range(width)]
+    edges: set[int] = set()  # where a group of a higher row begins
+    for number in rows:
+        among_units = number != best and states_units(cells[number])
+        spans, held, end = grid.spans.get(grid.lines[number]), None, -1
+        for index, cell in enumerate(cells[number]):
+            others = [cells[n][index] for n in rows if cells[n][index] and (spans or n > number)]
+            if cell:
+                held = _part(cell, index, among_units, names)
+                end = spans.get(index, index) if spans else width if number <= best and _spreads(held) else index
+                edges |= {index} if number < best and held.name else set()
+            elif not spans and (index in edges or not others):
+                end = -1
+            if held and (cell or (others and index <= end)):
+                own_name = held.text in names and any(other in names for other in others)
+                stacks[index] |= {number: held} if cell or not own_name else {}
+    return [_joined(index, stack, best, names) for index, stack in enumerate(stacks)]
 
 
-def _named(text: str, headings: list[Heading], name: str) -> Heading:
-    scores = {h: score for h in headings if (score := _closeness(" ".join(text.split()), h)) is not None}
-    best = [heading for heading, score in scores.items() if score == min(scores.values())]
-    if not best:
-        advice = did_you_mean(text, [short(heading.text) for heading in headings if heading.text])
-        raise InputError(f"the table has no column '{text}'. {advice}", field=f"columns.{name}")
-    if len(best) > 1:
-        where = some(heading.index + 1 for heading in best)
-        raise InputError(f"columns {where} are all headed '{text}'. Rename all but one.", field=f"columns.{name}")
-    return _whole(text, best[0])
+def _spreads(part: Heading) -> bool:
+    """Whether it heads the empty cells to its right too, as a merged cell does once it is saved as text."""
+    return bool(part.name) and not part.time_part and not set(words.words(part.name)) <= words.QUALIFIERS - words.LOADS
 
 
-def _match(names: list[str], free: list[Heading], notes: list[str]) -> dict[str, Heading]:
-    by_key: dict[str, list[str]] = {}
-    for name in names:
-        by_key.setdefault(squash(name), []).append(name)
-    # SS is the substrate S_S among other components of a model, and suspended solids anywhere else.
-    components = any("_" in name for h in free if squash(h.name) != "ss" for name in by_key.get(squash(h.name), ()))
-    pairs: dict[int, list[tuple[str, Heading]]] = {}
-    for heading in free:
-        keys = squash(heading.text), squash(heading.name)
-        if heading.name.lower() == "ss" and "TSS" in names and not components:
-            pairs.setdefault(7, []).append(("TSS", heading))
+def _joined(index: int, stack: dict[int, Heading], best: int, names: Names) -> Heading:
+    """One heading from the cells above each other: one is the name, and the rest qualify it or tell the group."""
+    parts = [stack[number] for number in sorted(stack, key=lambda number: (number != best, -number))]
+    if not (named := [part for part in parts if part.name]):
+        return Heading(index, "", "", next((part.unit for part in parts if part.unit), None))
+    main = next((part for part in named if part.text in names), named[0])
+    text, name, group = main.text, main.name, [main.group]
+    for part in stack.values():
+        if part.name in ("", main.name) or main.time_part or squash(part.name) in ("na", "nd"):
             continue
-        if (meant := _MEANING.get(keys[0])) and keys[0] != keys[1]:  # COD (filtered) is not COD
-            options = {meant: 6}
+        if words.role(part.name) in ("unit", "flag") or words.quantity(f"{part.name} {name}") not in (None, main.quantity):
+            text, name = f"{text} {part.name}", f"{name} {part.name}"
+        elif words.is_plain(part.name):
+            added = [word for word in words.words(part.name) if word in words.QUALIFIERS]
+            text, name = " ".join([text, *added]), " ".join([name, *added])
+            group += [part.name] * bool(words.place(part.name))
         else:
-            options = {_MEANING.get(keys[1], ""): 7} if keys[1] != "ss" else {}
-            options |= {
-                n: level for key in keys for n in by_key.get(key, ()) if (level := _closeness(n, heading)) is not None
-            }
-        for name, level in options.items():
-            if name in by_key.get(squash(name), ()):
-                # With or without a unit in its header, a second column of the same name is a rival.
-                pairs.setdefault(level | 1, []).append((name, heading))
-    found: dict[str, Heading] = {}
-    taken: set[int] = set()
-    for level in sorted(pairs):
-        for name, heading in [(n, h) for n, h in pairs[level] if n not in found and h.index not in taken]:
-            if name in found:
-                raise InputError(
-                    f"both '{short(found[name].text)}' (column {found[name].index + 1}) and '{short(heading.text)}' "
-                    f"(column {heading.index + 1}) could be {name}. Rename one, or choose with "
-                    f"`columns: {{{name}: HEADER}}`."
-                )
-            if heading.index in taken:
-                raise InputError(f"'{short(heading.text)}' could be {name} or another quantity. Name it in `columns`.")
-            found[name] = _whole(name, heading)
-            taken.add(heading.index)
-    if "TSS" in found and squash(found["TSS"].name) == "ss":
-        notes.append(f"'{found['TSS'].text}' was read as suspended solids (TSS); `columns` can say otherwise.")
-    return found
-
-
-def _time_columns(free: list[Heading], notes: list[str]) -> list[Heading]:
-    candidates = [h for h in free if h.time_part and h.name != "T"]
-    if [h.name for h in candidates] == ["t", "t"] and candidates[0] is free[0]:
-        notes.append("Of the two columns headed t, the first was read as the time.")
-        return candidates[:1]
-    if not candidates and free and free[0].name == "T" and free[0].time_part:
-        notes.append("The first column, T, was read as the time; `columns: {t: HEADER}` names another.")
-        return free[:1]
-    parts = {heading.time_part: heading for heading in candidates}
-    if len(parts) == len(candidates) == 1 and not parts.keys() & {"year", "month"}:
-        return candidates
-    if len(parts) == len(candidates) and all(heading.name != "t" for heading in candidates):
-        calendar = ("year", "month", "day", "hour", "minute", "second")
-        for order in (("date", "time"), ("day", "time"), *(calendar[:count] for count in range(3, 7))):
-            if parts.keys() == set(order):
-                return [parts[part] for part in order]
-        if "date" in parts and parts.keys() <= {"date", "time", "year", "month", "day"}:
-            return [parts[part] for part in ("date", "time") if part in parts]
-    if len(candidates) > 1:
-        problem = f"the time could be in any of {some(heading.text for heading in candidates)}"
-    else:
-        problem = f"none of the headers ({some((heading.text for heading in free), 12)}) is known as a time or a date"
-    raise InputError(f"{problem}. Choose with `columns: {{t: HEADER}}`, or give a `layout` if there is no header.")
+            group.append(part.name)
+    # The unit of a whole group gives way to that of the column. Brackets that hold no unit give way to both.
+    own = [part.unit for part in parts if part.unit and (part is main or not part.name)]
+    units = [unit for unit in own if is_unit(unit) or "/" in unit] or own
+    units = units or [part.unit for part in parts if part.unit and is_unit(part.unit)]
+    unit, also = [*dict.fromkeys(units), None, None][:2]
+    basis = next((part.basis for part in parts if part.basis), None)
+    return Heading(index, text, name, unit, basis, " ".join(dict.fromkeys(filter(None, group))), also)

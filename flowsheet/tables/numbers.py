@@ -23,12 +23,20 @@ _VALUE = re.compile(
     r"""[\s"'=<>≤≥+−–-]*[.,]?\d|(?:[^\W\d]{1,9}[ ,.-]+){1,2}\d+\w{0,2}[ ,./-]+\w+[ ,./:-]+\d|\w{3,9} \d+,? \d{4}"""
 )
 _BELOW_LIMIT = {"half": 0.5, "zero": 0.0, "limit": 1.0, "missing": np.nan}
+_UNDETECTED = r"n[./]?d\.?|n\.n\.?|b\.?[dq]\.?l\.?|bld|bloq|not? ?-?detect\w*|non-? ?detect\w*|undetect\w*|below [a-z ]+|lod|loq"
+_BELOW = re.compile(rf"(?i)[<≤]\D*|{_UNDETECTED}")
+_BELOW_THIS = re.compile(rf"(?i)(?:{_UNDETECTED}) ?[(<] ?<? ?([\d.,]+)\)?|([\d.,]+) U")  # ND (0.05), 0.05 U
 _SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9)
 
 
 def is_value(cell: str) -> bool:
     """Whether the cell begins like a number or a date, and so is no name, unit or remark."""
     return bool(_VALUE.match(cell)) and not (cell.lstrip().startswith("1/") and is_unit(cell))
+
+
+def is_below_limit(cell: str) -> bool:
+    """Whether the cell says that nothing was detected, and not what the limit is."""
+    return bool(_BELOW.fullmatch(cell.strip()))
 
 
 def _clean(cell: str) -> str:
@@ -39,30 +47,38 @@ def _clean(cell: str) -> str:
 class Numbers:
     """Reads the columns of one table with one decimal mark, and keeps count of the liberties that it takes."""
 
-    def __init__(self, grid: Grid, lines: Sequence[int], format: TableFormat):
-        self.grid, self.lines, self.format = grid, lines, format
+    def __init__(self, grid: Grid, format: TableFormat):
+        self.grid, self.format = grid, format
         self.marks: Counter[str] = Counter()
         self.limits: Counter[str] = Counter()
+        self.undetected: Counter[str] = Counter()  # with no limit known
+        self.with_units: set[str] = set()  # the headers of columns whose cells state a unit
         self.grouped: list[str] = []
         self._missing = {_clean(str(mark)).casefold() for mark in format.missing}
         self._codes = [*_SENTINELS, *(float(m) for m in self._missing if re.fullmatch(r"-?\d+\.?\d*", m))]
         self._shown: set[str] | None = None
 
     def column(
-        self, cells: Sequence[str], header: str, unit: str | None, wanted: str, time: bool = False
+        self, cells: Sequence[str], lines: Sequence[int] | np.ndarray, header: str, unit: str | None, wanted: str, time: bool = False
     ) -> np.ndarray:
         """The values in the wanted unit, with NaN for a gap."""
         values = self._plain(cells)
         own_units: dict[str, list[int]] = {}
+        undetected: list[int] = []
+        of_matter = bool(re.match("(k?g|mg|mol).*/", wanted))  # beside a flow or a pH, ND means no data
         if values is None:
-            values = np.empty(len(cells))
+            values = np.full(len(cells), np.nan)
             for row, cell in enumerate(cells):
+                if of_matter and is_below_limit(cell) and _clean(cell).casefold() not in self._missing:
+                    undetected.append(row)
+                    continue
                 try:
                     values[row], own = self._cell(cell, header)
                 except ValueError as error:
-                    raise InputError(str(error), line=self.lines[row], field=short(header)) from None
+                    raise InputError(str(error), line=int(lines[row]), field=short(header)) from None
                 if own:
                     own_units.setdefault(own, []).append(row)
+                    self.with_units.add(header)
         if not time and (coded := np.isin(values, self._codes)).any():
             self.marks.update(f"{value:g}" for value in values[coded])
             values[coded] = np.nan
@@ -71,14 +87,18 @@ class Numbers:
             with np.errstate(over="ignore"):
                 result = np.array(convert(values, unit or wanted, wanted))
                 for own, rows in own_units.items():
-                    line = self.lines[rows[0]]
+                    line = int(lines[rows[0]])
                     result[rows] = convert(values[rows], own, wanted)
         except ValueError as error:
             advice = "Correct the cell." if line else "`columns: {NAME: {name: HEADER, unit: UNIT}}` states the unit."
             raise InputError(f"{str(error).rstrip('.')}. {advice}", line=line, field=short(header)) from None
         if np.isinf(result).any():
-            line = self.lines[int(np.isinf(result).argmax())]
+            line = int(lines[int(np.isinf(result).argmax())])
             raise InputError("the value is too large. Correct it.", line=line, field=short(header))
+        if undetected:  # as the lowest value that the column gives with its limit, or else as zero
+            limited = [result[row] for row, cell in enumerate(cells) if re.match(r" *[<≤]\D*\d", cell)]
+            result[undetected] = min(limited, default=0 * _BELOW_LIMIT[self.format.below_limit])
+            (self.limits if limited or self.format.below_limit == "missing" else self.undetected)[header] += len(undetected)
         return result
 
     def notes(self) -> list[str]:
@@ -92,6 +112,11 @@ class Numbers:
             notes.append(
                 f"Values with < were read as {rule} (see `below_limit`), values with > as the limit: "
                 f"{_counted(self.limits)}."
+            )
+        if self.undetected:
+            notes.append(
+                f"Not detected, and read as zero since no limit is given: {_counted(self.undetected)}. "
+                "If a mark means that nothing was measured, list it under `missing`."
             )
         return notes + self.grouped
 
@@ -107,9 +132,11 @@ class Numbers:
         return values if np.isfinite(values).all() else None
 
     def _cell(self, cell: str, header: str) -> tuple[float, str]:
-        if isinstance(cell, Stored):
-            return float(cell.rstrip("%")), "%" * cell.endswith("%")
+        if isinstance(cell, Stored) and (stored := _CELL.fullmatch(cell)):
+            return self._bounded(float(f"{stored[2]}{stored[3]}e{stored[4] or 0}"), stored[1], header), stored[5]
         text = _clean(cell)
+        if limit := _BELOW_THIS.fullmatch(text):
+            text = f"<{limit[1] or limit[2]}"
         if not re.search(r"\d", text) or text.startswith("#") or text.casefold() in self._missing:
             self.marks.update([text] if text else [])
             return np.nan, ""
@@ -137,11 +164,13 @@ class Numbers:
                 f"'{short(text)}' could be {' or '.join(readings.values())}. "
                 "Name the decimal mark with `decimal: '.'` or `decimal: ','`."
             )
-        value = float(f"{sign}{digits}e{exponent or 0}")
+        return self._bounded(float(f"{sign}{digits}e{exponent or 0}"), bound, header), unit
+
+    def _bounded(self, value: float, bound: str | None, header: str) -> float:
         if bound:
             self.limits[header] += 1
             value *= _BELOW_LIMIT[self.format.below_limit] if bound[0] in "<≤" else 1.0
-        return value, unit
+        return value
 
     def _decimal(self) -> str | None:
         """The mark that is set, or else the one that the numbers which can be read in only one way agree on."""

@@ -1,128 +1,117 @@
-"""Which rows hold data, and their order, repeats and gaps."""
+"""Which rows hold data, and which are titles, remarks and totals."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
+from flowsheet.tables import words
 from flowsheet.tables.grid import Grid
-from flowsheet.tables.header import Header, Heading, squash
-from flowsheet.tables.notes import on_lines, short, some
+from flowsheet.tables.header import Header, states_units
+from flowsheet.tables.heading import Heading, parsed, unit_in
+from flowsheet.tables.notes import on_lines, short
 from flowsheet.tables.numbers import is_value
+from flowsheet.tables.times import is_date
+from flowsheet.tables.words import squash
 from processes.errors import InputError
-from units.table_format import TableFormat
 
-_TOTALS = "(grand |sub)?totals?|sum|summe|mean|average|avg|mittel(wert)?|median|min(imum)?|max(imum)?|count|std|stdev"
-_REMARK = re.compile(rf"(?i)\s*(//|#(?!N/?[AV]|\w+(/0)?[!?]|#)|({_TOTALS})\b)")  # #N/A and #REF! are gaps
+LABELS = ("experiment", "group")
+
+_TOTALS = r"(grand |sub)?totals?|sum|summe|mean|average|avg|mittel(wert)?|median|min(imum)?|max(imum)?|count|st\.? ?d\w*"
+_BEGINS_AS_TOTAL = re.compile(rf"(?i)\W*((monthly|weekly|annual|overall) )?({_TOTALS})\b")
+_TOTAL = re.compile(rf"{_BEGINS_AS_TOTAL.pattern}(\W+(of|all|the|values?|runs|tests|samples|dev\w*|{_TOTALS}|\d+))*\W*(\(.*\))?")
+_REMARK = re.compile(r"(?i)\s*(//|#(?!N/?[AV]|\w+(/0)?[!?]|#))")  # #N/A and #REF! are gaps
 
 
-def data_rows(
-    grid: Grid, header: Header, time: list[Heading], found: list[Heading]
-) -> tuple[list[list[str]], list[int]]:
-    """The rows that hold data, all as wide as the header. Titles, remarks and totals are left out."""
+class Body(NamedTuple):
+    rows: list[list[str]]  # all as wide as the header
+    lines: list[int]
+    remarks: list[str]  # the text of the other rows
+
+
+def data_rows(grid: Grid, header: Header, time: list[Heading], carry: bool) -> Body:
+    """The rows with a time, or in a table without time those with a number. With `carry`, a time holds until the next."""
     width = len(header.headings)
-    named_width = max(heading.index for heading in header.headings if heading.text) + 1
-    keys = [heading.index for heading in (time[:2] if len(time) == 2 else time[:1] or found)]
-    values = [heading.index for heading in found]
-    rows, lines, ragged = [], [], []
-    skipped = [grid.lines[number] for number in range(header.body) if number not in header.rows]
-    for number in range(header.body, len(grid.rows)):
-        row, line = grid.rows[number], grid.lines[number]
-        if number in header.rows:
-            continue
-        if not _is_data(row, keys, values):
-            skipped.append(line)
-            _check_repeated_header(row, grid, header, line)
-            continue
-        if len(row) != width:
-            longer = any(cell.strip() for cell in row[width:]) and not row[width].lstrip().startswith("#")
-            # Without a header, or without separators, nothing shows which cell of a short row is the absent one.
-            if longer or (len(row) < named_width and (not header.rows or grid.separator in (" ", "  "))):
-                raise InputError(
-                    f"the row has {len(row)} cells, but the {'header' if header.rows else 'layout'} has {width}. "
-                    "Look for a missing cell, or for a decimal comma in a file that commas separate.",
-                    line=line,
-                )
-            ragged += [line] * (len(row) < named_width)
-            row = (row + [""] * width)[:width]
-        rows.append(row)
-        lines.append(line)
-    if not rows:
+    named_width = max((heading.index for heading in header.headings if heading.text), default=0) + 1
+    keys = [heading.index for heading in (time if len(time) == 2 else time[:1])]
+    key = keys[0] if keys else 0
+    # An experiment may be called Max, so under that header only the last rows can be totals.
+    labelled = squash(header.headings[0].name) in LABELS
+    end = next((n for n in reversed(range(len(grid.rows))) if not _TOTAL.fullmatch(grid.rows[n][0])), 0)
+    body, ragged = Body([], [], []), []
+    skipped = [number for number in range(header.body) if number not in header.rows]
+    for number, row in enumerate(grid.rows[header.body :], header.body):
+        line = grid.lines[number]
+        if not (width > 1 and len(row) == width and row[0][:1].isdigit() and row[key][:1].isdigit() and row[-1]):
+            if number in header.rows:
+                continue
+            if carry and body.rows and key < len(row) and not row[key].strip() and sum(map(bool, row)) > 1:
+                row = [body.rows[-1][i] if i == key else cell for i, cell in enumerate(row)]
+            if not _is_data(row, keys, labelled and (number <= end or end < header.body)):
+                skipped.append(number)
+                _check_no_second_table(row, grid, header, line, bool(body.rows))
+                continue
+            if len(row) != width:
+                _check_width(row, grid, header, named_width, line)
+                ragged += [line] * (len(row) < named_width)
+                row = (row + [""] * width)[:width]
+        body.rows.append(row)
+        body.lines.append(line)
+    if not body.rows:
         under = f" with a time under '{short(time[0].text)}'" if time else ""
         raise InputError(f"there is no row of data{under}. Check the file, and `columns`.")
     if skipped:
-        grid.notes.append(
-            f"Skipped as title, remark, total or without a {'time' if time else 'number'}: {on_lines(skipped)}."
-        )
+        where = on_lines(grid.lines[number] for number in skipped)
+        grid.notes.append(f"Skipped as title, remark, total or without a {'time' if time else 'number'}: {where}.")
     if ragged:
         grid.notes.append(f"The last cells of short rows were read as missing ({on_lines(ragged)}).")
-    return rows, lines
+    body.remarks.extend(grid.remark(number) for number in {*skipped[:100], *skipped[-100:]})
+    return body
 
 
-def _is_data(row: Sequence[str], keys: list[int], values: list[int]) -> bool:
-    """Whether a key cell (the time, or else any wanted cell) holds a number, in a row that is no remark."""
+def _is_data(row: Sequence[str], keys: list[int], labelled: bool) -> bool:
     if _REMARK.match(row[0]) and (0 in keys or not re.match(r"#\d+$", row[0])):  # #12 may name a sample
         return False
-    for index in keys:
-        if index < len(row) and is_value(row[index]):
-            # A footer such as `96 rows` begins like a time, but stands alone.
-            return any(i < len(row) and row[i].strip() for i in values) or not re.search("[a-z]{3}", row[index])
+    times = [row[index] for index in keys if index < len(row)]
+    if any(map(is_date, times)) and not _BEGINS_AS_TOTAL.match(times[0]):
+        return True
+    if _TOTAL.fullmatch(row[0]) and not labelled:
+        return False
+    others = [cell for index, cell in enumerate(row) if index not in keys and cell.strip()]
+    if not keys:
+        return any(map(is_value, others))
+    if time := next(filter(is_value, times), None):
+        return bool(others) or not re.search("[a-z]{3}", time)  # a footer such as `96 rows` stands alone
     # A time with a slip in it is an error to report, not a remark.
-    key = row[keys[0]] if keys[0] < len(row) else ""
-    slip = re.search(r"\d", key) and not re.match("#", key) and not _REMARK.match(key)
-    return bool(slip) and any(i < len(row) and is_value(row[i]) for i in values)
+    slip = times and re.search(r"\d", times[0]) and times[0][0] != "#" and not _BEGINS_AS_TOTAL.match(times[0])
+    return bool(slip) and any(map(is_value, others))
 
 
-def _check_repeated_header(row: list[str], grid: Grid, header: Header, line: int) -> None:
-    """Exports that were pasted together repeat their header, and must not change it."""
-    if header.rows:
-        first, again = ([squash(cell) for cell in cells if cell.strip()] for cells in (grid.rows[header.rows[0]], row))
-        names = {squash(heading.name) for heading in header.headings} & {squash(re.split(r"[\[(]", c)[0]) for c in row}
-        if len(names - {""}) > 1 and again != first and line > grid.lines[min(header.body + 1, len(grid.lines) - 1)]:
-            raise InputError("a second table with another header starts here. Give it a file of its own.", line=line)
-
-
-def in_order(
-    t: np.ndarray, columns: dict[str, np.ndarray], lines: np.ndarray, format: TableFormat, notes: list[str]
-) -> tuple[np.ndarray, dict[str, np.ndarray], np.ndarray]:
-    """Sort the rows by time, and make one row of those that have the same time."""
-    if (backwards := np.diff(t) < 0).any():
-        notes.append(f"The rows were sorted by time (out of order: {on_lines(lines[1:][backwards])}).")
-    order = np.argsort(t, kind="stable")
-    t, lines, values = t[order], lines[order], np.array(list(columns.values()))[:, order]
-    new = np.concatenate([[True], np.diff(t) > 0])
-    if not new.all():
-        starts, known = np.flatnonzero(new), ~np.isnan(values)
-        low, high = (extreme.reduceat(values, starts, axis=1) for extreme in (np.fmin, np.fmax))
-        if format.duplicates is None and (clash := (high > low).any(axis=0)).any():
-            same = lines[t == t[starts[clash.argmax()]]]
-            raise InputError(
-                f"{on_lines(same)} have the same time but different values. Correct the time (did the clocks go "
-                "back?), or set `duplicates` to mean, first or last.",
-                line=int(same[1]),
-            )
-        if format.duplicates == "mean":
-            counts = np.add.reduceat(known, starts, axis=1, dtype=float)
-            values = np.add.reduceat(np.where(known, values, 0), starts, axis=1) / np.where(counts, counts, np.nan)
-        else:
-            pick, none = (np.maximum, 0) if format.duplicates == "last" else (np.minimum, len(t) - 1)
-            chosen = pick.reduceat(np.where(known, np.arange(len(t)), none), starts, axis=1)
-            values = np.where(np.isnan(low), np.nan, np.take_along_axis(values, chosen, axis=1))
-        how = f", keeping the {format.duplicates}" if format.duplicates else ""
-        notes.append(f"Rows that repeat a time were merged{how} ({on_lines(lines[~new])}).")
-    return t[new], dict(zip(columns, np.ascontiguousarray(values), strict=True)), lines[new]
-
-
-def fill_gaps(t: np.ndarray, columns: dict[str, np.ndarray], notes: list[str]) -> None:
-    filled = []
-    for name, values in columns.items():
-        if (gaps := np.isnan(values)).any():
-            values[gaps] = np.interp(t[gaps], t[~gaps], values[~gaps])
-            filled.append(f"{name} ({gaps.sum()})")
-    if filled:
-        notes.append(
-            f"Gaps among the {len(t)} rows were interpolated, or at either end held level: {some(filled, 20)}."
+def _check_width(row: list[str], grid: Grid, header: Header, named_width: int, line: int) -> None:
+    width = len(header.headings)
+    longer = any(cell.strip() for cell in row[width:]) and not row[width].lstrip().startswith("#")
+    # Without a header, or without separators, nothing shows which cell of a short row is the absent one.
+    if longer or (len(row) < named_width and (not header.rows or grid.separator in (" ", "  "))):
+        raise InputError(
+            f"the row has {len(row)} cells, but the {'header' if header.rows else 'layout'} has {width}. "
+            "Look for a missing cell, or for a decimal comma in a file that commas separate.",
+            line=line,
         )
-    steps = np.diff(t)
-    if len(steps) > 2 and steps.max() > 10 * np.median(steps):
-        notes.append(f"There is no row for {steps.max():.3g} d after day {t[steps.argmax()]:.6g}.")
+
+
+def _check_no_second_table(row: list[str], grid: Grid, header: Header, line: int, begun: bool) -> None:
+    """Exports that were pasted together repeat their header, and must change neither it nor the sample point."""
+    texts = [squash(cell) for cell in row if cell.strip()]
+    known = grid.rows[: max(header.rows, default=-1) + 1]
+    if not begun or any(texts == [squash(cell) for cell in earlier if cell.strip()] for earlier in known):
+        return
+    names = {squash(heading.name) for heading in header.headings} & {squash(parsed(cell).name) for cell in row}
+    units = (unit_in(cell) not in (None, heading.unit) for cell, heading in zip(row, header.headings, strict=False))
+    if header.rows and len(names - {""}) > 1:
+        problem = "a second table with another header starts here"
+    elif len(row) > 1 and not any(map(is_value, row)) and states_units(row) and any(units):
+        problem = "other units start here"
+    elif len(texts) == 1 and words.is_plain(text := "".join(row)) and words.place(text):
+        problem = f"the samples of '{short(text)}' start here"
+    else:
+        return
+    raise InputError(f"{problem}. Give that part a file or a sheet of its own.", line=line)

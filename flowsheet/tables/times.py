@@ -3,20 +3,24 @@
 import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 
-from flowsheet.tables.header import Heading, squash
+from flowsheet.tables.heading import Heading
 from flowsheet.tables.notes import on_lines, short
 from flowsheet.tables.numbers import Numbers
+from flowsheet.tables.words import squash
 from processes.errors import InputError
 from units.quantities import is_unit
 
 _DAY = 86400.0
-# How the months begin in English, German, French, Spanish and Dutch.
+# In English, German, French, Spanish and Dutch.
 _MONTHS = (
-    "jan ene", "feb fev", "mar mrz maa mrt", "apr avr abr", "may mai mei", "jun juin",
-    "jul juil", "aug aou ago", "sep", "oct okt", "nov", "dec dez dic",
+    "january januar janvier enero januari", "february februar fevrier febrero februari", "march marz mars marzo maart mrz mrt",
+    "april avril abril", "may mai mayo mei", "june juni juin junio", "july juli juillet julio", "august aout agosto augustus",
+    "september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre",
+    "december dezember decembre diciembre",
 )  # fmt: skip
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
@@ -28,37 +32,123 @@ _CLOCK = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?([0-2]\d)([0-5]\d)([0-5]\d)?(Z)?)?")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?\n)*+")
+_DATE = re.compile(
+    r"\W*(?:[^\W\d]{1,9}[ ,.-]+)?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?![\d.,])|(?:19|20)\d\d[-/]\d\d?$|\d\d?/(?:19|20)\d\d$)"
+)
+_PERIOD = re.compile(r"(.*\d) ?(?:-|–|to|bis) ?(\d\d?(?::\d\d){0,2})(?: ?h| Uhr)?")
+
+
+def month_of(word: str) -> int:
+    """The number of the month that a word names, perhaps cut short; or else 0."""
+    key = squash(word)
+    found = (n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(key) for name in names.split()))
+    return next(found, 0) if len(key) > 2 else 0
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell begins with a date, or is a month of some year."""
+    if _DATE.match(cell):
+        return True
+    named = re.match(r"\W*(?:[^\W\d]{3,9},? )??(?:\d{1,4}\w{0,2}[ ./-]+)?([^\W\d]{3,10})[ ./-]+'?\d\d?", cell)
+    return bool(named and month_of(named[1]))
 
 
 def read_times(
-    headings: list[Heading], columns: list[Sequence[str]], numbers: Numbers, notes: list[str]
+    headings: list[Heading], columns: list[list[str]], lines: Sequence[int], numbers: Numbers, notes: list[str]
 ) -> tuple[np.ndarray, datetime | None]:
     """Each row's time in days and, for dates, the instant from which they count."""
-    heading, lines = headings[0], numbers.lines
-    texts = _joined(columns, lines, notes)
-    if len(columns) == 1 and _are_numbers(texts, heading):
-        return _from_numbers(heading, columns[0], numbers, notes)
+    heading = headings[0]
+    if len(columns) == 1 and (quick := _from_iso(columns[0])):
+        return quick
+    if len(columns) == 1 and _are_numbers(columns[0], heading):
+        return _from_numbers(heading, columns[0], lines, numbers, notes)
+    if [heading.time_part for heading in headings] == ["year", "month"]:
+        columns = [*columns, ["1"] * len(lines)]
+    texts = _joined([_beginnings(_cleaned(column), notes) for column in columns], lines, notes)
     parts = [_split(text, line) for text, line in zip(texts, lines, strict=True)]
     days, seconds = [part[0] for part in parts], np.array([part[1] for part in parts])
     zoned = [part[2] for part in parts]
     if any(zoned) and not all(zoned):
         raise InputError("only some times state their zone. Give it for all or none.", line=lines[zoned.index(False)])
+    if any(part[2] and not re.search(r"(?i)(Z|UTC|GMT|\+00:?00)$", text) for part, text in zip(parts, texts, strict=True)):
+        notes.append("The times state their zone, and were converted to UTC.")
     if not any(days):
         return _from_clock(seconds, notes), None
     if len(columns) == 2 and all(re.fullmatch(r"\d{1,4}", day) for day in days):  # a day's number, and the clock
         return np.array(days, dtype=float) + seconds / _DAY, None
     hint = "".join(dict.fromkeys(re.findall("[dmy]", (heading.unit or "").lower().replace("j", "y").replace("t", "d"))))
     order = "ymd" if len(columns) > 2 else numbers.format.date_order or (hint if hint in _ORDERS else None)
-    seconds += _DAY * _ordinals(days, lines, order, notes)
+    seconds += _DAY * _ordinals(_whole_dates(days, notes), lines, order, notes)
     first = seconds.min()
     return (seconds - first) / _DAY, datetime.min + timedelta(seconds=first - _DAY)
 
 
-def _joined(columns: list[Sequence[str]], lines: Sequence[int], notes: list[str]) -> list[str]:
+def _from_iso(cells: list[str]) -> tuple[np.ndarray, datetime] | None:
+    """The fast way, for a column of nothing but dates as ISO 8601 has them."""
+    if not _ISO.fullmatch("\n".join(cells) + "\n"):
+        return None
+    try:
+        instants = np.array(cells, dtype="datetime64[us]")
+    except ValueError:
+        return None
+    return (instants - instants.min()) / np.timedelta64(1, "s") / _DAY, instants.min().item()
+
+
+def _cleaned(cells: list[str]) -> list[str]:
+    return [" ".join(cell[:100].split()).strip("'\"") for cell in cells]
+
+
+def _beginnings(texts: list[str], notes: list[str]) -> list[str]:
+    """The beginning of each period, if the cells are such as 02:00-04:00. A zone looks alike, but does not move on."""
+    first = next(filter(None, texts), "")
+    if len(halves := re.split(" (?:-|to|bis) | ?– ?", first)) == 2 and all(map(is_date, halves)):
+        begins = [re.split(" (?:-|to|bis) | ?– ?", text)[0] for text in texts]
+    elif (match := _PERIOD.fullmatch(first)) and (":" in match[1] or re.fullmatch(r"\d\d?", match[1])):
+        periods = [_PERIOD.fullmatch(text) for text in texts]
+        ends = {period[2] for period in periods if period}
+        follows = len(texts) > 1 and periods[1] and periods[1][1].endswith(match[2])
+        if is_date(first) and len(ends) < 3 and not follows and not re.search("–|to|bis|- ", first[8:]):
+            return texts
+        begins = [p[1] + ":00" * p[1].isdigit() if p else text for p, text in zip(periods, texts, strict=True)]
+    else:
+        return texts
+    notes.append(f"Periods such as {short(first)} were read at their beginning.")
+    return begins
+
+
+def _with_colons(clocks: list[str]) -> list[str]:
+    """Times of day that are written as numbers: 0830 or 830, whole hours, or the fractions of a spreadsheet."""
+    given = list(filter(None, clocks))
+    if all(re.fullmatch(r"\d{1,4}", text) for text in given) and any(len(text) > 2 for text in given):
+        return [text and f"{int(text) // 100}:{int(text) % 100:02}" for text in clocks]
+    if all(re.fullmatch(r"0([.,]\d+)?", text) for text in given) and any(len(text) not in (1, 4) for text in given):
+        return [text and str(timedelta(seconds=round(_DAY * float(text.replace(",", "."))))) for text in clocks]
+    return [re.sub(r"^1899-12-3[01] ", "", re.sub(r"^(\d\d?)$", r"\1:00", text)) for text in clocks]
+
+
+def _whole_dates(days: list[str], notes: list[str]) -> list[str]:
+    """Months, as their first days, and the day numbers of a spreadsheet, as dates."""
+    distinct = list(dict.fromkeys(days))
+    if all(re.fullmatch(r"[3-7]\d{4}", day) for day in distinct):
+        return [str(date(1899, 12, 30) + timedelta(int(day))) for day in days]
+    months = {}
+    for day in distinct:
+        parts = sorted(re.findall(r"[^\W_]+", day), key=lambda part: len(part) * part.isdigit())
+        if len(parts) != 2 or len(parts[1]) not in ((4,) if parts[0].isdigit() else (2, 4)):
+            return days
+        months[day] = (parts[1], int(parts[0]) if parts[0].isdigit() else month_of(parts[0]))
+    following = list(pairwise(months.values()))
+    if any(len(a[0]) == 2 and a[1] == b[1] for a, b in following):  # Jan-13, Jan-14: days without their year
+        return days
+    notes.append(f"Months such as {short(distinct[0])} were read at their first day.")
+    return [f"1 {_MONTHS[months[day][1] - 1][:3]} {months[day][0]}" if 0 < months[day][1] < 13 else day for day in days]
+
+
+def _joined(cleaned: list[list[str]], lines: Sequence[int], notes: list[str]) -> list[str]:
     """One text for each row, from a date and a clock column or from year, month, day and so on."""
-    cleaned = [[" ".join(cell[:100].split()).strip("'\"") for cell in column] for column in columns]
     if len(cleaned) == 1:
-        return cleaned[0]
+        return _with_colons(cleaned[0]) if len(cleaned[0][0]) == 4 else cleaned[0]
     if len(cleaned) > 2:
         texts = []
         for cells in zip(*cleaned, strict=True):
@@ -76,25 +166,27 @@ def _joined(columns: list[Sequence[str]], lines: Sequence[int], notes: list[str]
         notes.append(f"An empty time of day was read as midnight ({on_lines(bare)}).")
     # A workbook stores a date with a time of midnight, and sometimes a time with a date of 1899.
     dates = [re.sub(r" 0?0:00(:00(\.0+)?)?$", "", text) for text in dates]
-    clocks = [re.sub(r"^1899-12-3[01] ", "", re.sub(r"^(\d\d?)$", r"\1:00", text)) for text in clocks]
-    return [f"{day} {clock}".strip() for day, clock in zip(dates, clocks, strict=True)]
+    return [f"{day} {clock}".strip() for day, clock in zip(dates, _with_colons(clocks), strict=True)]
 
 
-def _are_numbers(texts: list[str], heading: Heading) -> bool:
-    if all(_COMPACT.fullmatch(text) for text in texts) and not is_unit(heading.unit or ""):
-        return False
-    sample = texts[:50]
+def _are_numbers(cells: list[str], heading: Heading) -> bool:
+    if not is_unit(heading.unit or ""):
+        if all(_COMPACT.fullmatch(cell.strip("'\" ")) for cell in cells):
+            return False
+        if all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells) and min(cells)[0] == "0":  # 0800
+            return False
+    sample = cells[:50]
     dated = sum(bool(re.search(r":|\d[/-]\d|\dh\d|\d\. ?\d\d?\.|[^\W\d]{3}\W+\d", text)) for text in sample)
     return 2 * dated < len(sample)
 
 
 def _from_numbers(
-    heading: Heading, cells: Sequence[str], numbers: Numbers, notes: list[str]
+    heading: Heading, cells: Sequence[str], lines: Sequence[int], numbers: Numbers, notes: list[str]
 ) -> tuple[np.ndarray, datetime | None]:
     unit = heading.unit or {"hour": "h", "minute": "min", "second": "s"}.get(heading.time_part or "")
-    t = numbers.column(cells, heading.text, unit, "d", time=True)
+    t = numbers.column(cells, lines, heading.text, unit, "d", time=True)
     if np.isnan(t).any():
-        raise InputError("the time is missing. Correct the row.", line=numbers.lines[int(np.isnan(t).argmax())])
+        raise InputError("the time is missing. Correct the row.", line=lines[int(np.isnan(t).argmax())])
     if unit or any(cell.rstrip()[-1:].isalpha() for cell in cells[:1]):
         return t, None
     other = "`columns: {t: {unit: h}}` states another unit"
@@ -162,10 +254,7 @@ def _ordinals(days: list[str], lines: Sequence[int], order: str | None, notes: l
 def _date(text: str, order: str) -> int:
     """The date's ordinal, or 0 if it is none. A month's name, or a leading year of four digits, overrules the order."""
     fields = re.findall(r"\d+", text)
-    words = [squash(word) for word in re.findall(r"[^\W\d_]{3,}", text)]
-    named = [
-        month for word in words for month, starts in enumerate(_MONTHS, 1) if word.startswith(tuple(starts.split()))
-    ]
+    named = list(filter(None, map(month_of, re.findall(r"[^\W\d_]{3,}", text))))
     if len(fields) == 2 and named:
         order = "ydm" if len(fields[0]) == 4 else "dym"
         fields.append(str(named[-1]))
