@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from copy import deepcopy
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -16,6 +17,7 @@ from flowsheet.files import atomic
 from flowsheet.results.solution import Solution, Solved, solution_of
 from flowsheet.solvers.dynamic import Stepper, check_span
 from flowsheet.solvers.steady import steady_state
+from flowsheet.tables import Table
 from processes.errors import InputError
 
 Start: TypeAlias = "results.Result | Mapping[str, float] | str | None"
@@ -59,6 +61,17 @@ class Plant(Described):
     def units(self) -> dict[str, str]:
         """The type of each unit, by its name."""
         return {name: unit.type for name, unit in self._description.units.items()}
+
+    @property
+    def tables(self) -> dict[str, list[Table]]:
+        """The data files as they were read, by the unit that reads them. See their `readings` and `notes`."""
+        units = self._description.units.values()
+        return {u.name: [table.counted_from(u.day_zero) for table in u.tables] for u in units if u.tables}
+
+    @property
+    def start(self) -> datetime | None:
+        """The date of day 0, if the data files have dates."""
+        return self._description.start
 
     def __getitem__(self, address: str) -> Any:
         """A setting, in the standard units."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flowsheet.api import plant as plants
+from flowsheet.description import calendar
 from flowsheet.results import saved
 from flowsheet.results.dynamic import Run
 from flowsheet.results.evaluation import Evaluation, evaluate
@@ -113,6 +114,11 @@ class DynamicResult(Result):
     def time(self) -> Floats:
         """The output times, in days."""
         return self._solution.time
+
+    @property
+    def dates(self) -> "pd.DatetimeIndex | None":
+        """The output times as dates, if the plant's data files have dates."""
+        return calendar.dates(self._solution.plant.start, self.time)
 
     def __getitem__(self, address: str) -> Any:
         return self.timeseries(address).iloc[:, 0].rename(address)

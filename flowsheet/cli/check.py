@@ -1,17 +1,26 @@
 """`flowsheet check`."""
 
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 from flowsheet.cli.options import PlantName, Plugins, Settings, console, open_plant, table
 from flowsheet.text import shown
 
+if TYPE_CHECKING:
+    from flowsheet.tables import Reading
+
 
 def check(plant: PlantName, settings: Settings = None, plugins: Plugins = None) -> None:
-    """Check a plant, and show its flows, loops, tears and order without solving it."""
+    """Check a plant, and show its data files, flows, loops, tears and order without solving it."""
+    from flowsheet.description.calendar import period
     from flowsheet.description.plant import description_of
     from flowsheet.equations.cache import system_of
     from flowsheet.results.warnings import about_plant
     from flowsheet.solvers import start, targets
 
-    loaded = description_of(open_plant(plant, settings, plugins))
+    opened = open_plant(plant, settings, plugins)
+    loaded = description_of(opened)
     system, layout, out = system_of(loaded, steady=True), loaded.layout, console()
     w = system.steady_inputs(loaded)
     x = start.cold(loaded, system, w)
@@ -21,6 +30,11 @@ def check(plant: PlantName, settings: Settings = None, plugins: Plugins = None) 
     tears = [tear for part in parts for tear in part.tears]
 
     out.print(f"{loaded.name}: {len(loaded.units)} units, {len(x)} states, {loaded.model.name}\n", style="bold")
+    for name, files in opened.tables.items():
+        for file in files:
+            dates = "" if file.t is None else period(file.start, file.t)
+            out.print(f"{name}: {Path(file.file).name}, {len(file.lines)} rows{dates}", soft_wrap=True)
+            _print_readings(file.readings)
     flows = table("Stream", "To", "Flow [m3/d]", "", numbers=(2,))
     estimated = set(system.streams.function.jac_sparsity(0, 0).row())
     y = system.streams(x, w)
@@ -37,3 +51,14 @@ def check(plant: PlantName, settings: Settings = None, plugins: Plugins = None) 
     for warning in about_plant(loaded):
         out.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
     out.print("The plant is valid.")
+
+
+def _print_readings(readings: Iterable["Reading"]) -> None:
+    columns = table("Column", "Meaning", "Unit in the file", "Range", "Gaps", numbers=(4,))
+    for r in readings:
+        if r.low is None or r.high is None:
+            columns.add_row(r.column, "not used")
+        else:
+            span = f"{shown(r.low)} to {shown(r.high)} {r.unit}".removesuffix(" -")
+            columns.add_row(r.column, r.meaning, r.file_unit + " (assumed)" * r.assumed, span, str(r.gaps))
+    console().print(columns, "", sep="\n")

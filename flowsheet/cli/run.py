@@ -64,6 +64,7 @@ def run(
 
 
 def print_summary(result: "Result") -> None:
+    from flowsheet.description.calendar import period
     from flowsheet.results.solution import solution_of
     from flowsheet.results.summary import breaches, summarise
 
@@ -71,6 +72,7 @@ def print_summary(result: "Result") -> None:
     summary, out = summarise(solution), console()
     time = getattr(result, "time", None)
     when = "steady state" if time is None else f"means of days {time[0]:g} to {time[-1]:g}"
+    when += "" if time is None else period(solution.plant.start, time)
     out.print(f"{result.plant.name}: {when}, {solution.plant.model.name}\n", style="bold")
 
     quality = table("", *summary.streams, "", numbers=range(1, len(summary.streams) + 1))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path as File
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 import flowsheet.plugins  # noqa: F401 (lets the catalogues find installed plug-ins)
+from flowsheet.description import calendar
 from flowsheet.description import document as documents
 from flowsheet.description.document import FORMAT, Document, plain, with_files
 from flowsheet.description.evaluation import CARBON_SOURCES, CURVES, METAL_SALTS, OTHER_PRICES
@@ -33,6 +35,7 @@ class Description:
     parameters: dict[str, float]  # of the model
     units: dict[str, Unit]
     layout: Layout
+    start: datetime | None  # the instant t = 0, if its data files have dates
 
     def __init__(self, document: Document, like: "Description | None" = None):
         self.document = document
@@ -50,6 +53,8 @@ class Description:
             name: like.units[name] if like and old.get(name) is data is not None else build(name, document, self.model)
             for name, data in document.data["units"].items()
         }
+        self.units = calendar.aligned(self.units, lambda name, zero: build(name, document, self.model, zero))
+        self.start = calendar.day_zero(self.units)
         self.layout = like.layout if like and like.structure == self.structure else Layout(self.units, document)
         self._check_names()
         self._check_costs()

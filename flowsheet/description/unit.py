@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,7 +12,7 @@ from pydantic import BaseModel
 from flowsheet.description.document import Document
 from flowsheet.description.gujer import model_named
 from flowsheet.description.schema import PlantFile
-from flowsheet.tables import read_table
+from flowsheet.tables import Table, read_table
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Real
@@ -47,6 +48,8 @@ class Unit:
     model: Model  # of its contents and outflows
     inlet_model: Model
     overrides: Mapping[str, float]  # parameters from its own parameter set
+    tables: tuple[Table, ...] = ()  # its data files, each counted from its own first date
+    day_zero: datetime | None = None  # the date from which the block counts them instead
 
     @cached_property
     def numbers(self) -> dict[str, float]:
@@ -96,7 +99,7 @@ class Unit:
         return self.name if port == MAIN else f"{self.name}.{port}"
 
 
-def build(name: str, document: Document, plant_model: Model) -> Unit:
+def build(name: str, document: Document, plant_model: Model, day_zero: datetime | None = None) -> Unit:
     path, data = ("units", name), document.data["units"][name]
     if name in RESERVED or not _is_name(name):
         problem = "is a word of the plant file" if name in RESERVED else "cannot be used in an address"
@@ -121,7 +124,14 @@ def build(name: str, document: Document, plant_model: Model) -> Unit:
         for shared in contents & {*block.parameters, *overrides}:
             remedy = "Streams carry it from unit to unit, so set it for the whole plant."
             raise InputError(f"{shared} is a content of a component. {remedy}", field=f"parameters.{shared}")
-        unit = Unit(name, data["type"], block.prepared(Kinetics(model), _read_table), model, inlet_model, overrides)
+        tables: list[Table] = []
+
+        def read(file: str, wanted: Mapping[str, str], settings: TableFormat) -> Table:
+            tables.append(_read_table(file, wanted, settings))
+            return tables[-1].counted_from(day_zero)
+
+        block = block.prepared(Kinetics(model), read)
+        unit = Unit(name, data["type"], block, model, inlet_model, overrides, tuple(tables), day_zero)
         _check_ports(unit)
     except InputError as error:
         if error.file:

@@ -17,6 +17,7 @@ from flowsheet.plots.style import (
     INSET,
     SLUDGE,
     WATER,
+    date_ticks,
     finish,
     legend,
     new_axes,
@@ -191,7 +192,8 @@ def timeseries(result: Result, addresses: str | Sequence[str], ax: "Axes | None"
     _from_zero(ax, measures)
     _key(ax)
     title = short(addresses[0], 40) if len(addresses) == 1 else ""
-    return finish(ax, title, "Time [d]", _axis(measures, [result.unit(address) for address in addresses]))
+    label = date_ticks(ax, plant.start, time[0], time[-1]) if plant.start else "Time [d]"
+    return finish(ax, title, label, _axis(measures, [result.unit(address) for address in addresses]))
 
 
 def convergence(result: Result, ax: "Axes | None" = None) -> "Axes":

@@ -1,5 +1,6 @@
 """What all charts share."""
 
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -49,3 +50,13 @@ def finish(ax: "Axes", title: str = "", xlabel: str = "", ylabel: str = "", grid
 def legend(ax: "Axes") -> None:
     """Beside the chart, where it hides nothing."""
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8.5, handlelength=1.6)
+
+
+def date_ticks(ax: "Axes", start: datetime, first: float, last: float) -> str:
+    """Marks an axis of days with dates, and gives its label. What is drawn on it stays in days."""
+    from matplotlib import dates
+
+    locator, zero = dates.AutoDateLocator(minticks=3, maxticks=8), dates.date2num(start)
+    ticks = [t for t in locator.tick_values(*dates.num2date([zero + first, zero + last])) if first <= t - zero <= last]
+    ax.set_xticks([tick - zero for tick in ticks], dates.ConciseDateFormatter(locator).format_ticks(ticks))
+    return f"Date, from {dates.num2date(zero + first):%Y-%m-%d}"

@@ -47,7 +47,7 @@ def write_result(result: Solution, folder: str | os.PathLike[str]) -> None:
     about = [("Plant", plant.name), ("Run", sections.subtitle(result)), *(("Warning", text) for text in warnings)]
     with staged(folder) as scratch:
         if isinstance(result, Run):
-            write_csv(result.timeseries(), scratch / SERIES)
+            write_csv(tables.dated(result, result.timeseries()), scratch / SERIES)
             sheets["Time series"], step = _main_series(result, summary)
             rows = f"one row in {step}" if step > 1 else "every row"
             about += [
@@ -80,7 +80,7 @@ def _main_series(result: Run, summary: Summary) -> tuple[pd.DataFrame, int]:
     addresses = [f"{name}.{measure}" for name in summary.streams for measure in summary.measures]
     table = result.timeseries([address for address in addresses if address in summary.values])
     step = table.size // SERIES_CELLS + 1
-    return table.iloc[::step], step
+    return tables.dated(result, table.iloc[::step]), step
 
 
 def result_html(result: Solution) -> str:

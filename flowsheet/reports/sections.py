@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from flowsheet.description.calendar import period
 from flowsheet.plots import charts
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.plots.style import headline, short
@@ -34,6 +35,7 @@ PROFILES = {
 def subtitle(result: Solution) -> str:
     plant = result.plant
     when = f"Days {result.time[0]:g} to {result.time[-1]:g}" if isinstance(result, Run) else "Steady state"
+    when += period(plant.start, result.time) if isinstance(result, Run) else ""
     models = dict.fromkeys([plant.model.name, *(unit.model.name for unit in plant.units.values())])
     return f"{when} · model {' with '.join(models)} · {plant.spec.temperature:g} °C"
 

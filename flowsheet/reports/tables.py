@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from flowsheet.description.calendar import dates
 from flowsheet.reports.page import Bad, Good
 from flowsheet.results.dynamic import Run
 from flowsheet.results.fates import fates
@@ -107,3 +108,9 @@ def settlers(result: Solution) -> pd.DataFrame:
 
 def balances(result: Solution) -> pd.DataFrame:
     return pd.DataFrame(result.balances().items(), columns=["Balance", "Relative error [-]"])
+
+
+def dated(result: Solution, series: pd.DataFrame) -> pd.DataFrame:
+    """A time series with a last column of dates, if the plant has a calendar."""
+    found = dates(result.plant.start, series.index.to_numpy())
+    return series if found is None else series.join(pd.Series(found.astype(str), series.index, name="date"))

@@ -6,11 +6,13 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
+from flowsheet.equations.rates import bypassed
 from flowsheet.results import fermentation, placeholders, settlers, sludge_line
 from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
 from processes.maths import Real
 from processes.model import Component
+from units.sources.influent_file import fahrenheit
 
 
 def about_plant(plant: Description) -> Iterator[str]:
@@ -18,6 +20,8 @@ def about_plant(plant: Description) -> Iterator[str]:
     named = {plant.spec.parameter_set, *(unit.block.parameter_set for unit in plant.units.values())}
     for name in (name for name in plant.model.former_sets if name in named):
         yield f"`parameter_set: {name}` has no effect, since {plant.model.name} has one set for every unit. Remove it."
+    if (doubt := fahrenheit(plant.spec.temperature)) and not isinstance(plant.document.get(("temperature",)), str):
+        yield from [str(plant.document.error(("temperature",), doubt))] * bool(plant.layout.tanks)
     for name, unit in plant.units.items():
         yield from (f"{name}: {note}" for note in unit.block.notes())
         for setting, doubt in unit.block.doubts().items():
@@ -30,7 +34,7 @@ def about_plant(plant: Description) -> Iterator[str]:
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
     of_units = (_blocks, settlers.overloads, _organisms, fermentation.warnings, sludge_line.warnings)
-    checks = (*of_units, _negatives, _sludge_age, _balances, placeholders.warnings)
+    checks = (*of_units, _negatives, _sludge_age, _raw_bypass, _balances, placeholders.warnings)
     return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
 
@@ -105,6 +109,17 @@ def _sludge_age(result: Solution) -> Iterator[str]:
             f"The sludge age ({shown}) is beyond the {model.max_sludge_age:g} d that {model.name} is meant for, so it "
             f"overstates the sludge. Use {better} slow hydrolysis of inert solids."
         )
+
+
+def _raw_bypass(result: Solution) -> Iterator[str]:
+    system, effluent = result.system, result.plant.layout.effluent
+    if effluent and result.plant.spec.evaluation.bypass and result.plant.model.raw_bod != 1:
+        flow, missed = result.means("bypass", lambda: [system.value(f"{effluent}.Q").value, bypassed(system)])
+        if missed > 0.01 * flow > 0:
+            yield (
+                f"{effluent}.BOD5 counts the bypass as treated water. As raw sewage it adds {missed / flow:.3g} g/m3, "
+                "which the evaluation and the limits include."
+            )
 
 
 def _balances(result: Solution) -> Iterator[str]:

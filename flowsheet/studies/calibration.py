@@ -15,7 +15,6 @@ from flowsheet.studies.runner import Options, Runner
 from flowsheet.studies.study import Variant
 from processes.errors import FlowsheetError, InputError, did_you_mean
 from processes.maths import Floats
-from units.table_format import TableFormat
 
 CONFIDENCE = 0.95
 MAX_FOLDS = 10
@@ -65,7 +64,7 @@ def calibrate(
     """
     plant = inputs.plant_of(plant, inputs.mapping(fit, "fit", "model.mu_A=0.2:1"))
     named = {name: inputs.plant_of(p, fit) if isinstance(p, Plant) else p for name, p in (experiments or {}).items()}
-    layout = description_of(plant).document.validate(TableFormat, dict(format or {}), ("format",))
+    layout = description_of(plant).document.validate(measurements.Format, dict(format or {}), ("format",))
     given = measurements.read(plant, data, named, cold, layout)
     points = given.points
     owners = {a: _owner(a, given) for a in fit}

@@ -13,6 +13,7 @@ from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
 from flowsheet.description.plant import description_of
 from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.results.composites import daily_means
 from flowsheet.results.provenance import portable
 from flowsheet.results.solution import solution_of
 from flowsheet.solvers.progress import listener
@@ -35,6 +36,7 @@ class Question:
     days: float | None = None
     times: tuple[float, ...] = ()
     cold: bool = False  # whether a dynamic run starts from a freshly inoculated plant
+    daily: tuple[str, ...] = ()  # those of `get` that are means over the day from each of the `times`
 
     @property
     def steady(self) -> bool:
@@ -191,6 +193,11 @@ def _in_time(batch: Batch, plant: Plant) -> tuple[Floats, list[str]]:
         if t - run.time > 1e-6:
             run.advance(t - run.time)
         values += [run[address] for address in question.get]
+    if question.daily:
+        run.advance(1.0)
+        table = np.reshape(values, (len(question.times), -1))
+        table[:, np.isin(question.get, question.daily)] = daily_means(run.result(), question.daily, question.times)
+        values = table.ravel().tolist()
     return np.array(values), run.result().warnings if run.time else []
 
 

@@ -1,24 +1,20 @@
 """A table of measurements, sorted into experiments."""
 
 import os
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from flowsheet import tables
 from flowsheet.api.plant import Plant
-from flowsheet.studies.cases import Question, numbers
-from flowsheet.tables.header import squash
-from flowsheet.tables.notes import some
+from flowsheet.description.plant import Description, description_of
+from flowsheet.studies.cases import Question
+from flowsheet.studies.measurement_file import OWN, Addresses, Format, Rows, from_file, from_frame
+from flowsheet.tables.notes import on_lines, some
+from flowsheet.tables.rows import LABELS
+from flowsheet.tables.values import days_between
 from processes.errors import InputError, did_you_mean
-from processes.maths import Floats
-from units.quantities import convert
-
-LABELS = ("experiment", "group")
-OWN = {"t": "d", "weight": "-"}
 
 Data: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -38,16 +34,17 @@ class Measurements(NamedTuple):
 
 
 def read(
-    plant: Plant, data: Data, named: Mapping[str, Plant | Mapping[str, Any]], cold: bool, format: tables.TableFormat
+    plant: Plant, data: Data, named: Mapping[str, Plant | Mapping[str, Any]], cold: bool, format: Format
 ) -> Measurements:
     plants = {str(name): p if isinstance(p, Plant) else plant.with_settings(p) for name, p in named.items()}
-    columns = _Columns([plant, *plants.values()])
-    if isinstance(data, (str, os.PathLike)):
-        table, notes = _from_file(data, columns, format)
-    else:
-        table, notes = _from_frame(data, columns), []
+    columns = Addresses([plant, *plants.values()])
+    file = data if isinstance(data, (str, os.PathLike)) else None
+    given = from_frame(data, columns) if file is None else from_file(file, columns, format)
+    table, notes = given.table, given.notes
     settings = [name for name in table if name in columns.settings]
     measured = [name for name in table if name in columns.units and name not in settings]
+    if file is not None:
+        table = _with_conditions(table, settings, notes)
     table = table.dropna(subset=measured, how="all") if measured else table.iloc[:0]
     if table.empty:
         raise InputError("there is no measurement. Head a column with the address of a result.", field="data")
@@ -56,6 +53,14 @@ def read(
             raise InputError("fill this column in every row, with nothing below zero.", field=name)
     if plants and "experiment" not in table:
         raise InputError("add a column `experiment` that says which one each row is from.", field="data")
+    if given.start and settings and not cold and not description_of(plant).start and (table["t"] % 1 == 0).all():
+        notes.append(
+            "The rows have dates and conditions, so each is a steady state. Days under `t` make a run instead."
+        )
+        table = table.drop(columns="t")
+    composites = _composites(format, given, measured) if "t" in table else []
+    if composites:
+        notes.append(f"Compared with the mean of the day that begins at each time: {some(composites)}.")
 
     keys = [*(["experiment"] if "experiment" in table else []), *settings]
     experiments, points = [], []
@@ -66,102 +71,74 @@ def read(
             raise InputError(f"the data name the experiment '{label}'. {did_you_mean(label, plants)}", field="data")
         shared = not label or (table["experiment"] == label).sum() > len(rows)
         name = ", ".join(filter(None, [label, *(f"{k}={v:g}" for k, v in changes.items() if shared)])) or plant.name
+        own = plants.get(label, plant).with_settings(changes)
+        if "t" in rows and (rows := _in_run(rows, given, description_of(own), composites, notes)).empty:
+            continue
         get = [address for address in measured if rows[address].notna().any()]
         times, when = (
             np.unique(rows["t"], return_inverse=True) if "t" in rows else (np.empty(0), np.zeros(len(rows), int))
         )
-        question = Question(
-            plants.get(label, plant).with_settings(changes), tuple(get), None, tuple(times.tolist()), cold
-        )
+        daily = tuple(address for address in get if address in composites)
+        question = Question(own, tuple(get), None, tuple(times.tolist()), cold, daily)
         row, column = np.nonzero(rows[get].notna().to_numpy())
         experiments.append(Experiment(name, question.precise(), when[row] * len(get) + column))
         found = {"experiment": name, "group": rows["group"].to_numpy()[row] if "group" in rows else label or name}
         found |= {"t": times[when[row]]} if len(times) else {}
+        found |= {"date": rows["date"].to_numpy()[row]} if "date" in rows else {}
         found |= {"address": np.array(get)[column], "measured": rows[get].to_numpy()[row, column]}
         points.append(pd.DataFrame(found | {"weight": rows["weight"].to_numpy()[row] if "weight" in rows else 1.0}))
+    if not experiments:
+        problem = "no measurement falls within the dates of the plant's files."
+        raise InputError(f"{problem} Check the dates, or give days under `t`.", file=file, field="data")
     units = {address: columns.units[address] for address in measured}
+    notes = [f"{os.path.basename(file)}: {note}" if file else note for note in notes]
     return Measurements(experiments, pd.concat(points, ignore_index=True), units, settings, notes)
 
 
-class _Columns:
-    """What a header means to the plants of the experiments."""
-
-    def __init__(self, plants: list[Plant]):
-        self.plants, self.units = plants, dict[str, str]()
-        self.settings = {address for plant in plants for address in numbers(plant)}
-
-    def unit(self, name: str, timed: bool) -> str:
-        errors = []
-        for plant in self.plants:
-            try:
-                return OWN.get(name) or self.units.setdefault(
-                    name, Question(plant, (), 1.0 if timed else None).unit(name)
-                )
-            except InputError as error:
-                errors.append(error.problem)
-        raise InputError(errors[0], field="data")
-
-
-def _from_frame(data: Any, columns: _Columns) -> pd.DataFrame:
-    try:
-        frame = pd.DataFrame(data)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"this is no table ({error}). Give a DataFrame or a file.", field="data") from None
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    headers = [re.fullmatch(r"(?s)\s*(.*?)\s*(?:\[(.*)\])?\s*", str(header)).groups() for header in frame]  # type: ignore[union-attr]
-    names, table = [name for name, _ in headers], {}
-    for (name, given), (_, cells) in zip(headers, frame.items(), strict=True):
-        if names.count(name) > 1:
-            raise InputError("two columns have this name. Put repeated measurements in rows of their own.", field=name)
-        if name in LABELS:
-            table[name] = cells.map(str, na_action="ignore")
-            continue
-        unit = columns.unit(name, "t" in names)
-        try:
-            if cells.dtype.kind in "mM":
-                cells, given = (cells - cells.min() if cells.dtype.kind == "M" else cells) / pd.Timedelta(days=1), None
-            values: Floats = convert(pd.to_numeric(cells).to_numpy(float, na_value=np.nan), given or unit, unit)
-        except (ValueError, TypeError) as error:
-            raise InputError(f"{error}. Give numbers in {unit}.", field=name) from None
-        if np.isinf(values).any():
-            raise InputError("this column holds an infinite value. Remove it.", field=name)
-        table[name] = values
-    return pd.DataFrame(table)
+def _with_conditions(table: pd.DataFrame, settings: list[str], notes: list[str]) -> pd.DataFrame:
+    """Where an experiment's first row has all its conditions, each holds until the next, as if cells were merged."""
+    if not settings or not (blank := table[settings].isna()).any(axis=None):
+        return table
+    experiment = table["experiment"].fillna("") if "experiment" in table else np.zeros(len(table))
+    filled = table.copy()
+    if "t" in table:  # a row for each result: the conditions are among the rows of the same time
+        filled[settings] = table[settings].fillna(table.groupby([experiment, table["t"]])[settings].transform("first"))
+    known = filled[settings].isna()
+    whole = (~known.any(axis=1)).groupby(experiment).transform("first").to_numpy()
+    filled.loc[whole, settings] = filled.groupby(experiment)[settings].ffill().to_numpy()[whole]
+    left = filled[settings].isna()
+    for rows, source in ((known & ~left, "the one above it"), (left, "the plant's own value")):
+        if rows.any(axis=None):
+            names = some(name for name in blank if rows[name].any())
+            notes.append(
+                f"An empty cell under {names} was read as {source} ({on_lines(table.index[rows.any(axis=1)])})."
+            )
+    return filled
 
 
-def _from_file(
-    file: str | os.PathLike[str], columns: _Columns, format: tables.TableFormat
-) -> tuple[pd.DataFrame, list[str]]:
-    """A column with a dot in its name is an address. Others, such as remarks, are left unread."""
-    names = tables.read_header(file, format, timed=False)
-    with tables.naming(file):
-        grid, header = tables.open_table(file, dict.fromkeys(names, ""), format)
-    labels = {squash(h.name): h for h in header.headings if squash(h.name) in LABELS}
-    clocks = [h for h in header.headings if h.time_part]
-    timed = bool(clocks) or "t" in format.columns
-    with tables.naming(file):
-        wanted = {n: columns.unit(n, timed) for n in names if "." in n or n in ("temperature", "weight")}
-    if not wanted:
-        raise InputError("no header is an address. Head each column like effluent.PO4 [g/m3].", file=file)
-    # Several experiments share their times, which a time series may not: there the time is read as a plain number.
-    several = bool(labels or wanted.keys() & columns.settings or [h.name for h in clocks] == ["t"])
-    unread = {"columns": dict.fromkeys(LABELS) | format.columns}
-    table = tables.read_table(
-        file,
-        wanted | ({"t": "d"} if timed and several else {}),
-        format.model_copy(update=unread),
-        timed=timed and not several,
-        fill=False,
-    )
-    frame = pd.DataFrame(table.columns | ({} if table.t is None else {"t": table.t}))
-    if timed and "t" not in frame:
-        raise InputError("give the time as a column `t [d]`, counted from the start of each experiment.", file=file)
-    cells = dict(zip(grid.lines, grid.rows, strict=True))
-    for name, heading in labels.items():
-        frame[name] = ["".join(cells[line][heading.index : heading.index + 1]).strip() or None for line in table.lines]
-    ignored = [
-        h.text for h in header.headings if h.text and h not in (*labels.values(), *clocks) and h.name not in wanted
-    ]
-    notes = [note for note in table.notes if not note.startswith("Columns not used")]  # that counts the labels too
-    notes += [f"Columns not used: {some(ignored, 12)}."] * bool(ignored)
-    return frame, [f"{os.path.basename(file)}: {note}" for note in notes]
+def _composites(format: Format, given: Rows, measured: list[str]) -> list[str]:
+    if isinstance(format.composite, bool):
+        return measured * format.composite
+    for address in format.composite or ():
+        if address not in measured:
+            raise InputError(f"'{address}' is not measured. {did_you_mean(address, measured)}", field="composite")
+    return [a for a in measured if a in (given.composites if format.composite is None else format.composite)]
+
+
+def _in_run(
+    rows: pd.DataFrame, given: Rows, plant: Description, composites: list[str], notes: list[str]
+) -> pd.DataFrame:
+    """Dated rows with their days in the run: by the plant's calendar, or else from the first of them."""
+    if given.start is None:
+        return rows
+    rows = rows.assign(date=(given.start + pd.to_timedelta(rows["t"], "D")).dt.round("s"))
+    if plant.start is None:
+        if plant.waveforms:
+            notes.append(f"The plant has no dates, so its run begins at {rows['date'].min():%Y-%m-%d %H:%M}.")
+        return rows.assign(t=rows["t"] - rows["t"].min())
+    t = (rows["t"] + days_between(plant.start, given.start)).round(9)
+    last = min(unit.block.horizon() for unit in plant.units.values())
+    inside = (t >= 0) & (t + bool(composites) <= last + 1e-6)
+    if not inside.all():
+        notes.append(f"{(~inside).sum()} row(s) lie outside the dates of the plant's files, and were left out.")
+    return rows.assign(t=t)[inside]

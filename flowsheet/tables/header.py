@@ -8,12 +8,13 @@ from flowsheet.tables import words
 from flowsheet.tables.grid import Grid
 from flowsheet.tables.heading import Heading, parsed, unit_in, without_basis, without_unit
 from flowsheet.tables.numbers import is_value
+from flowsheet.tables.times import is_date
 from flowsheet.tables.words import squash
 from units.quantities import is_unit
 from units.table_format import TableFormat
 
 SEARCHED_ROWS = 100
-_MOST_ABOVE = 4
+_MOST_ABOVE, _MOST_BELOW = 4, 8
 _ASM1 = ("S_I", "S_S", "X_I", "X_S", "X_BH", "X_BA", "X_P", "S_O", "S_NO", "S_NH", "S_ND", "X_ND", "S_ALK")
 # Alex et al. (2008) and Gernaey et al. (2014). The BSM2 files end in five dummy states.
 _LAYOUTS = {
@@ -21,7 +22,6 @@ _LAYOUTS = {
     "bsm1_simulink": ("t", *_ASM1, "TSS", "Q"),
     "bsm2": ("t", *_ASM1, "TSS", "Q", "T", *[""] * 5),
 }
-_ABOUT = re.compile(r"(?i)\W*(limits?|permit|consent|target|tag|code|method|lo[dq]|grenzwert)\b")  # rows of numbers
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _above(grid: Grid, best: int, names: Names) -> list[int]:
     for number in reversed(range(max(best - _MOST_ABOVE, 0), best)):
         row = grid.rows[number]
         filled = [index for index, cell in enumerate(row) if cell.strip()]
-        first, points = row[filled[0]], sum(bool(words.place(row[index])) for index in filled)
+        first, points = row[filled[0]], sum(bool(words.place(parsed(row[index]).name)) for index in filled)
         if any(map(is_value, row)) and points < 2:
             break
         if filled[0] <= columns[0] and filled[-1] - filled[0] < len(filled):  # from the left, without a gap
@@ -112,12 +112,13 @@ def _above(grid: Grid, best: int, names: Names) -> list[int]:
 
 def _below(grid: Grid, best: int) -> list[int]:
     """The rows between the names and the data, but for remarks and for limits and the like."""
-    rows = []
-    for number, row in enumerate(grid.rows[best + 1 : best + SEARCHED_ROWS], best + 1):
+    rows, numbered = [], False
+    for number, row in enumerate(grid.rows[best + 1 : best + 1 + _MOST_BELOW], best + 1):
         if any(map(is_value, row)):
-            if not _ABOUT.match(row[0]):
+            if is_value(row[0]) or any(map(is_date, row)):
                 break
-        elif states_units(row) or (any(map(str.strip, row[1:])) and not row[0].lstrip().startswith(("#", "//"))):
+            numbered = True
+        elif states_units(row) or not (numbered or row[0].lstrip().startswith(("#", "//")) or not any(row[1:])):
             rows.append(number)
     return rows
 
@@ -130,10 +131,11 @@ def _as_unit(cell: str, index: int) -> Heading:
 def _part(cell: str, index: int, among_units: bool, names: Names) -> Heading:
     """What one cell of a header says: only a unit or a basis, or else a name, perhaps with those."""
     unit = _as_unit(cell, index)
-    if not unit.unit or not without_unit(unit.unit)[0]:
-        return unit
-    named = cell in names and not (is_unit(unit.unit) and unit.unit != "pH")
-    return unit if among_units and not named and not words.is_plain(cell.replace("min", "?")) else parsed(cell, index)
+    if among_units:
+        named = (cell in names and not (is_unit(cell) and cell != "pH")) or (words.is_plain(cell) and not is_unit(cell))
+        return parsed(cell, index) if named else unit
+    only_that = not without_unit(unit.unit)[0] if unit.unit else unit.basis or not squash(cell)
+    return unit if only_that and cell not in names else parsed(cell, index)
 
 
 def _stacked(grid: Grid, rows: list[int], best: int, names: Names) -> list[Heading]:
@@ -173,7 +175,10 @@ def _joined(index: int, stack: dict[int, Heading], best: int, names: Names) -> H
     for part in stack.values():
         if part.name in ("", main.name) or main.time_part or squash(part.name) in ("na", "nd"):
             continue
-        if words.role(part.name) in ("unit", "flag") or words.quantity(f"{part.name} {name}") not in (None, main.quantity):
+        if words.role(part.name) in ("unit", "flag") or words.quantity(f"{part.name} {name}") not in (
+            None,
+            main.quantity,
+        ):
             text, name = f"{text} {part.name}", f"{name} {part.name}"
         elif words.is_plain(part.name):
             added = [word for word in words.words(part.name) if word in words.QUALIFIERS]
@@ -187,4 +192,5 @@ def _joined(index: int, stack: dict[int, Heading], best: int, names: Names) -> H
     units = units or [part.unit for part in parts if part.unit and is_unit(part.unit)]
     unit, also = [*dict.fromkeys(units), None, None][:2]
     basis = next((part.basis for part in parts if part.basis), None)
-    return Heading(index, text, name, unit, basis, " ".join(dict.fromkeys(filter(None, group))), also)
+    composite = any(part.composite for part in parts)
+    return Heading(index, text, name, unit, basis, " ".join(dict.fromkeys(filter(None, group))), also, composite)

@@ -10,13 +10,15 @@ from flowsheet.tables import words
 from flowsheet.tables.notes import short
 from units.quantities import is_unit
 
-_BRACKETS = re.compile(r"\[[^\]]*\]|\{[^}]*\}|\((?:[^()]|\([^()]*\))*\)")
+_BRACKETS = re.compile(r"(?:\[[^\]]*\]|\{[^}]*\}|\((?:[^()]|\([^()]*\))*\))(?!\.\w)")  # not those within an address
 _BASIS = re.compile(r"(?i)(?<![^\W_])(?:expressed )?(?:as|als)[ _-]([NP](?![^\W_])|[A-Z]+\d[\w-]*|COD|HAc)")
 # What no name looks like: a ratio or a product that begins with an amount, a temperature, or a flow's abbreviation.
 _AMOUNT = r"(?:[mkµμu]?g|[kmd]?l|lbs?|t|[mk]?mol|meq|[cm]?m|[a-z]{1,2}[3³]|m?gal(?:lon)?s?|kwh|1)"
-_SURELY = re.compile(rf"(?i){_AMOUNT}(?: ?[a-z][\w-]*)?(?: ?/| per |[ .·]\w+\^?[-⁻])|[°º℃℉%]|deg|mgd$|mld$|gp[mdh]$|cfs$|lps$|ppm$")
+_SURELY = re.compile(
+    rf"(?i){_AMOUNT}(?: ?[a-z][\w-]*)?(?: ?/| per |[ .·]\w+\^?[-⁻])|[°º℃℉%]|deg|(?:mgd|mld|gp[mdh]|cfs|lps|ppm)$"
+)
 _LOAD = re.compile(
-    r"(?i)(?:k?g|lbs?|t|tonnes?|k?mol)(?: ?[a-z][\w-]*)?(?: ?/ ?| per |[ .·])(?:d|day|h|hr|hour|s|wk|week|y|yr|year|a)\b"
+    r"(?i)(?:k?g|lbs?|t|tonnes?|k?mol)(?: ?[a-z][\w-]*)?(?: ?/ ?| per |[ .·])(?:d|day|h|hr|hour|s|week|yr?|year|a)\b"
 )
 _SPELLINGS = {
     "m3h": "m3/h", "m3d": "m3/d", "m3s": "m3/s", "cms": "m3/s", "cmd": "m3/d", "cmh": "m3/h", "mgl": "mg/L",
@@ -35,6 +37,7 @@ class Heading:
     basis: str | None = None  # what a mass is a mass of, where that stands apart from the unit
     group: str = ""  # from the other rows of the header, or from a column of sample points
     also: str | None = None  # a second unit that the header states
+    composite: bool = False  # whether the header calls the samples that
     rows: np.ndarray | None = None  # those that belong to it, where several series share a column
 
     @property
@@ -91,6 +94,8 @@ def without_unit(text: str) -> tuple[str, str | None]:
     """The words around the first unit that cannot be anything else, and that unit."""
     pieces = list(re.finditer(r"[^\s_,;:=]+", text))
     for i, first in enumerate(pieces):
+        if len(first[0]) == 1 and re.fullmatch(r"\S+\.[A-Za-z]\w*_", text[: first.start()]):
+            continue  # a subscript in an address, as in model.mu_m_H
         for last in reversed(pieces[i : i + 4]):
             spelt = text[first.start() : last.end()].rstrip(".")
             unit = unit_in(re.sub(r"_per_|(?<!_)_(?![NP]_|COD_)", "/", spelt).replace("_", " ")) or ""
@@ -110,14 +115,14 @@ def parsed(cell: str, index: int = -1) -> Heading:
     name, basis = without_basis(text)
     unit = doubtful = None
     for bracket in _BRACKETS.findall(name):
-        inside, rest = unit_in(bracket) or "", name.replace(bracket, " ")
+        inside, rest = unit_in(bracket) or "", _BRACKETS.sub(" ", name)
         if not rest.strip():
             break
         if inside in ("N", "P"):
             basis, inside = inside, ""
         elif words.quantity(inside):  # the same again, as in Ammonia (NH4-N)
             basis = basis or (inside[-1] if re.search(r"-[NP]$", inside) else None)
-            same = words.quantity(without_unit(_BRACKETS.sub("", name))[0]) == words.quantity(inside)
+            same = words.quantity(without_unit(rest)[0]) == words.quantity(inside)
             inside = "" if same else inside
         elif is_unit(inside) and not (words.is_plain(inside) and words.quantity(rest)):  # Flow (in), Flow (min)
             unit, inside = unit or inside, ""
@@ -131,9 +136,8 @@ def parsed(cell: str, index: int = -1) -> Heading:
     if not unit:
         name, unit = _with_suffix(name)
     # Brackets that hold no known word are taken for a unit, which is refused if the column is read.
-    if doubtful and unit and not words.time_part(name):
-        return Heading(index, text, name, unit, basis, group=doubtful)
-    return Heading(index, text, name, unit or doubtful, basis)
+    group = doubtful if doubtful and unit and not words.time_part(name) else ""
+    return Heading(index, text, name, unit or doubtful, basis, group, composite="composite" in words.words(text))
 
 
 def _with_suffix(text: str) -> tuple[str, str | None]:
@@ -143,6 +147,6 @@ def _with_suffix(text: str) -> tuple[str, str | None]:
     if match := re.fullmatch(r"(.*?[^\W_]\.?)(?: in | / |, ?|[ _/])([^_ ]+)", text):
         name, unit = match.groups()
         scale = name in ("T", "t") or words.quantity(name) in ("Q", "T")
-        if is_unit(unit) and (words.time_part(name) or (scale and re.match("o?[CFK]$|m[3³]|.+/", unit))):
+        if is_unit(unit) and ("/" in unit or words.time_part(name) or (scale and re.match("o?[CFK]$|m[3³]", unit))):
             return name, unit
     return text, None

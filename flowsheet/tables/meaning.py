@@ -41,6 +41,8 @@ def _found_time(free: list[Heading], sample: Sequence[list[str]], needed: bool, 
         return 2 * sum(bool(re.match(pattern, cell) if pattern else is_date(cell)) for cell in cells) > len(cells)
 
     candidates = [h for h in free if h.time_part and h.name != "T"]
+    # A day that is no number is a weekday, or the tag of an instrument.
+    candidates = [h for h in candidates if h.time_part != "day" or mostly(h) or not mostly(h, r" *[^\W\d]")]
     if not any(h.time_part == "hour" for h in candidates):  # Min is then a minimum
         candidates = [h for h in candidates if squash(h.name) not in ("min", "sec")]
     if [h.name for h in candidates] == ["t", "t"] and candidates[0] is free[0]:

@@ -23,7 +23,9 @@ _VALUE = re.compile(
     r"""[\s"'=<>≤≥+−–-]*[.,]?\d|(?:[^\W\d]{1,9}[ ,.-]+){1,2}\d+\w{0,2}[ ,./-]+\w+[ ,./:-]+\d|\w{3,9} \d+,? \d{4}"""
 )
 _BELOW_LIMIT = {"half": 0.5, "zero": 0.0, "limit": 1.0, "missing": np.nan}
-_UNDETECTED = r"n[./]?d\.?|n\.n\.?|b\.?[dq]\.?l\.?|bld|bloq|not? ?-?detect\w*|non-? ?detect\w*|undetect\w*|below [a-z ]+|lod|loq"
+_UNDETECTED = (
+    r"n[./]?d\.?|n\.n\.?|b\.?[dq]\.?l\.?|bld|bloq|not? ?-?detect\w*|non-? ?detect\w*|undetect\w*|below [a-z ]+|lod|loq"
+)
 _BELOW = re.compile(rf"(?i)[<≤]\D*|{_UNDETECTED}")
 _BELOW_THIS = re.compile(rf"(?i)(?:{_UNDETECTED}) ?[(<] ?<? ?([\d.,]+)\)?|([\d.,]+) U")  # ND (0.05), 0.05 U
 _SENTINELS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9)
@@ -59,7 +61,13 @@ class Numbers:
         self._shown: set[str] | None = None
 
     def column(
-        self, cells: Sequence[str], lines: Sequence[int] | np.ndarray, header: str, unit: str | None, wanted: str, time: bool = False
+        self,
+        cells: Sequence[str],
+        lines: Sequence[int] | np.ndarray,
+        header: str,
+        unit: str | None,
+        wanted: str,
+        time: bool = False,
     ) -> np.ndarray:
         """The values in the wanted unit, with NaN for a gap."""
         values = self._plain(cells)
@@ -98,7 +106,9 @@ class Numbers:
         if undetected:  # as the lowest value that the column gives with its limit, or else as zero
             limited = [result[row] for row, cell in enumerate(cells) if re.match(r" *[<≤]\D*\d", cell)]
             result[undetected] = min(limited, default=0 * _BELOW_LIMIT[self.format.below_limit])
-            (self.limits if limited or self.format.below_limit == "missing" else self.undetected)[header] += len(undetected)
+            (self.limits if limited or self.format.below_limit == "missing" else self.undetected)[header] += len(
+                undetected
+            )
         return result
 
     def notes(self) -> list[str]:

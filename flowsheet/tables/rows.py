@@ -16,9 +16,13 @@ from processes.errors import InputError
 
 LABELS = ("experiment", "group")
 
-_TOTALS = r"(grand |sub)?totals?|sum|summe|mean|average|avg|mittel(wert)?|median|min(imum)?|max(imum)?|count|st\.? ?d\w*"
+_TOTALS = (
+    r"(grand |sub)?totals?|sum|summe|mean|average|avg|mittel(wert)?|median|min(imum)?|max(imum)?|count|st\.? ?d\w*"
+)
 _BEGINS_AS_TOTAL = re.compile(rf"(?i)\W*((monthly|weekly|annual|overall) )?({_TOTALS})\b")
-_TOTAL = re.compile(rf"{_BEGINS_AS_TOTAL.pattern}(\W+(of|all|the|values?|runs|tests|samples|dev\w*|{_TOTALS}|\d+))*\W*(\(.*\))?")
+_TOTAL = re.compile(
+    rf"{_BEGINS_AS_TOTAL.pattern}(\W+(of|all|the|values?|runs|tests|samples|dev\w*|{_TOTALS}|\d+))*\W*(\(.*\))?"
+)
 _REMARK = re.compile(r"(?i)\s*(//|#(?!N/?[AV]|\w+(/0)?[!?]|#))")  # #N/A and #REF! are gaps
 
 
@@ -29,7 +33,7 @@ class Body(NamedTuple):
 
 
 def data_rows(grid: Grid, header: Header, time: list[Heading], carry: bool) -> Body:
-    """The rows with a time, or in a table without time those with a number. With `carry`, a time holds until the next."""
+    """The rows with a time, or without `time` those with a number. With `carry`, a time holds until the next."""
     width = len(header.headings)
     named_width = max((heading.index for heading in header.headings if heading.text), default=0) + 1
     keys = [heading.index for heading in (time if len(time) == 2 else time[:1])]
@@ -41,7 +45,8 @@ def data_rows(grid: Grid, header: Header, time: list[Heading], carry: bool) -> B
     skipped = [number for number in range(header.body) if number not in header.rows]
     for number, row in enumerate(grid.rows[header.body :], header.body):
         line = grid.lines[number]
-        if not (width > 1 and len(row) == width and row[0][:1].isdigit() and row[key][:1].isdigit() and row[-1]):
+        ordinary = len(row) == width > 1 and row[0][:1].isdigit() and row[key][:1].isdigit() and row[-1]
+        if not ordinary or not body.rows:
             if number in header.rows:
                 continue
             if carry and body.rows and key < len(row) and not row[key].strip() and sum(map(bool, row)) > 1:

@@ -34,7 +34,9 @@ def stated_in(remarks: Sequence[str], headings: Sequence[Heading]) -> list[State
     for clause in (clause for remark in remarks for clause in _clauses(remark)):
         text, basis = without_basis(clause)
         rest, unit = without_unit(text)
-        if (unit or basis) and not re.search(r"(?<![^\W_])\d[\d.,]* ?(?!-? ?day)(?:[a-zA-Z°µ%]|$)", _before(text, rest)):
+        if (unit or basis) and not re.search(
+            r"(?<![^\W_])\d[\d.,]* ?(?!-? ?day)(?:[a-zA-Z°µ%]|$)", _before(text, rest)
+        ):
             parts = words.words(rest)
             phrases = [" ".join(parts[i : i + n]) for n in (1, 2, 3) for i in range(len(parts))]
             about = {words.quantity(phrase) or "" for phrase in phrases} | (names & set(map(words.squash, phrases)))
@@ -66,7 +68,9 @@ def scale_of(name: str, heading: Heading, wanted: str, stated: Sequence[Stated],
     if not unit and wanted != "-":
         fitting = [s.unit for s in own if s.unit] or [s.unit for s in general if s.unit and _fits(s.unit, wanted)]
         if len({_factor(unit, wanted) for unit in fitting}) > 1:
-            raise InputError(f"the text around the table gives the units {some(fitting)}. {REMEDY}", field=heading.label)
+            raise InputError(
+                f"the text around the table gives the units {some(fitting)}. {REMEDY}", field=heading.label
+            )
         if unit := next(iter(fitting), None):
             notes.append(f"'{heading.label}' was read in {short(unit)}, as the text around the table says.")
     target = wanted.replace("/m3", "/d") if is_load(unit) and wanted.endswith("/m3") else wanted

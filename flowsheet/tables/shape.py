@@ -14,7 +14,7 @@ from flowsheet.tables import grid as grids
 from flowsheet.tables import words, workbook
 from flowsheet.tables.grid import Grid, Stored
 from flowsheet.tables.header import SEARCHED_ROWS, Header, Names, find_header
-from flowsheet.tables.heading import Heading, is_load, parsed, unit_in
+from flowsheet.tables.heading import Heading, is_load, parsed, unit_in, without_unit
 from flowsheet.tables.meaning import time_columns
 from flowsheet.tables.notes import some
 from flowsheet.tables.numbers import is_below_limit, is_value
@@ -93,21 +93,23 @@ def _upright(grid: Grid, names: Names, format: TableFormat) -> tuple[Grid, Heade
     header = find_header(grid, names, format)
     if (header is None or header.recognised < 2) and (turned := _turned(grid, names)):
         grid, header = turned, find_header(turned, names, format)
-    return header and (grid, header)
+    return (grid, header) if header else None
+
+
+def _times_begin(row: list[str]) -> int:
+    """The column from which a row holds times, after some labels; or else 0."""
+    timed = any(parsed(cell).time_part for cell in row[:3])
+    times = [index for index, cell in enumerate(row) if is_date(cell) or (timed and is_value(cell))]
+    return times[0] if len(times) > 1 and 2 * len(times) >= sum(1 for cell in row[times[0] :] if cell.strip()) else 0
 
 
 def _turned(grid: Grid, names: Names) -> Grid | None:
     """A table with its times across the top and its names down the side, with rows and columns exchanged."""
-    for top, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        timed = any(parsed(cell).time_part for cell in row[:3])
-        times = [index for index, cell in enumerate(row) if is_date(cell) or (timed and is_value(cell))]
-        if len(times) > 1 and times[0] and 2 * len(times) >= sum(1 for cell in row[times[0] :] if cell.strip()):
-            break
-    else:
-        return None
-    side, width = times[0], max(map(len, grid.rows[top:]))
+    top = next((number for number, row in enumerate(grid.rows[:SEARCHED_ROWS]) if _times_begin(row)), 0)
+    side = _times_begin(grid.rows[top])
     if not any(cell in names for row in grid.rows[top + 1 : top + SEARCHED_ROWS] for cell in row[:side]):
         return None
+    width = max(map(len, grid.rows[top:]))
     grids.check_size(0, len(grid.rows), width * len(grid.rows))
     rows, remarks, section = [], list(range(top)), ""
     for number, row in enumerate(grid.rows[top:], top):
@@ -130,8 +132,10 @@ def shaped(grid: Grid, header: Header, names: Names, format: TableFormat, timed:
     """The series of a sheet. If `timed` is None, the table may have a time or not."""
     sample = grid.rows[header.body : header.body + SEARCHED_ROWS]
     time = [] if timed is False else time_columns(header.headings, sample, format, bool(timed), grid.notes)
-    headings = [h for h in header.headings if h.text and all(h.index != other.index for other in time)]
-    roles = _roles(headings, grid.rows[header.body :], names)
+    headings = [_units_named(h, sample) for h in header.headings if all(h.index != other.index for other in time)]
+    headings = [heading for heading in headings if heading.text]
+    unread = [name for name, columns in format.entries().items() if not columns]
+    roles = _roles([h for h in headings if h.text not in unread], grid.rows[header.body :], names)
     body = data_rows(grid, header, time, carry=bool(roles.keys() & {"parameter", "point"}))
     body.remarks.extend(grid.aside)
     sheet = Sheet(grid, body, time, [heading for heading in headings if heading not in roles.values()])
@@ -144,33 +148,52 @@ def shaped(grid: Grid, header: Header, names: Names, format: TableFormat, timed:
     return sheet
 
 
+def _units_named(heading: Heading, sample: list[list[str]]) -> Heading:
+    """A column that holds units is one of units, whatever its header."""
+    cells = {row[heading.index] for row in sample[:20] if heading.index < len(row) and row[heading.index].strip()}
+    units = [cell for cell in cells if not is_value(cell) and without_unit(cell)[1] and not without_unit(cell)[0]]
+    if len(units) <= len(cells) / 2 or words.role(heading.name) == "unit":
+        return heading
+    return Heading(heading.index, heading.text or "unit", "unit")
+
+
 def _roles(headings: list[Heading], rows: list[list[str]], names: Names) -> dict[str, Heading]:
     """The column of sample points, and the columns of a table that has a row for each result."""
     roles: dict[str, Heading] = {}
     texts: dict[Heading, Counter[str]] = {}
-    free = [heading for heading in headings if heading.text not in names]
-    for heading in free:
+    measures = [heading for heading in headings if heading.text in names and not heading.time_part]
+    for heading in (heading for heading in headings if heading not in measures):
         role, index = words.role(heading.name), heading.index
+        if role == "parameter" or not any(is_value(row[index]) for row in rows[:20] if index < len(row)):
+            texts[heading] = Counter(row[index] for row in rows if index < len(row) and row[index].strip())
+        elif role == "point" and re.match(r"(?i)(?!sampl|monitor)\w+\W", heading.name):  # a set point, a dew point
+            continue
         if role and (role not in roles or len(heading.name) < len(roles[role].name)):
             roles[role] = heading
-        if not any(is_value(row[index]) for row in rows[:20] if index < len(row)) or role == "parameter":
-            texts[heading] = Counter(row[index] for row in rows if index < len(row) and row[index].strip())
     known = {h: sum(text in names for text, _ in counts.most_common(200)) for h, counts in texts.items()}
     if "value" in roles and any(known.values()):
         roles["parameter"] = max(known, key=known.__getitem__)
-    if not roles.keys() >= {"parameter", "value"} or sum(h.text in names for h in headings) > 1:
+    if not roles.keys() >= {"parameter", "value"} or len(measures) > 1:
         roles = {role: heading for role, heading in roles.items() if role == "point"}
     for heading, counts in texts.items():  # the cells tell more than the header: Site may name the works
-        points = {text: count for text, count in counts.most_common(200) if words.place(text)}
-        filled = 2 * sum(points.values()) > min(counts.total(), 200) and heading is not roles.get("parameter")
-        prose = re.match("(?i)remark|comment|note|bemerk|weather|status|" + "experiment|group", heading.name)
-        if filled and not prose and (any(map(words.is_influent, points)) or any(map(words.is_plain, points))):
+        if heading is not roles.get("parameter") and _are_points(heading.name, counts):
             roles = {role: other for role, other in roles.items() if other is not heading} | {"point": heading}
             break
     return roles
 
 
-def _carried(cells: Iterable[str]) -> list[str]:
+def _are_points(header: str, counts: Counter[str]) -> bool:
+    """Whether most of a column's texts name a sample point, and are no remarks such as `pump in repair`."""
+    if re.match("(?i)remark|comment|note|bemerk|event|weather|status|quality|experiment|group", header):
+        return False
+    commonest = dict(counts.most_common(200))
+    points = [text for text in commonest if words.place(text) not in ("", "in", "out") or words.is_plain(text)]
+    points = [text for text in points if words.place(text)]
+    telling = any(words.is_influent(text) or words.is_plain(text) for text in points)
+    return telling and 2 * sum(map(commonest.__getitem__, points)) > sum(commonest.values())
+
+
+def carried(cells: Iterable[str]) -> list[str]:
     """An empty cell is the one above it, as where cells were merged."""
     last = ""
     return [last := cell.strip() or last for cell in cells]
@@ -193,7 +216,7 @@ def _by_parameter(sheet: Sheet, roles: dict[str, Heading]) -> Iterator[Heading]:
     units = told.get("unit", blank)
     bases = [f"as {text.removeprefix('as ')}" if text.strip() else "" for text in told.get("basis", blank)]
     more = (told.get(role, blank) for role in ("fraction", "statistic"))
-    labels = [" ".join(parts).strip() for parts in zip(_carried(told["parameter"]), *more, bases, strict=True)]
+    labels = [" ".join(parts).strip() for parts in zip(carried(told["parameter"]), *more, bases, strict=True)]
     cells = _signed(told["value"], told.get("flag", blank), told.get("limit", blank))
     sheet.changed[value.index] = cells
     for label, rows in _rows_of(labels).items():
@@ -201,7 +224,11 @@ def _by_parameter(sheet: Sheet, roles: dict[str, Heading]) -> Iterator[Heading]:
         for part in (rows[~loads], rows[loads]):
             if len(part):
                 heading = parsed(label)
-                text = f"{heading.text} load" if part is not rows and loads.any() and is_load(units[part[0]]) else heading.text
+                text = (
+                    f"{heading.text} load"
+                    if part is not rows and loads.any() and is_load(units[part[0]])
+                    else heading.text
+                )
                 heading = replace(heading, index=value.index, text=text, unit=heading.unit or value.unit, rows=part)
                 yield _with_units(heading, cells, units, part.tolist())
 
@@ -254,7 +281,7 @@ def _with_units(heading: Heading, cells: list[str], units: list[str], rows: Iter
 
 
 def _by_point(sheet: Sheet, column: Heading) -> Iterator[Heading]:
-    labels = _carried(sheet.cells(column.index))
+    labels = carried(sheet.cells(column.index))
     if words.role(column.name) != "point" and 2 * len(set(labels)) > len(labels):  # numbered samples: INF-001
         labels = [re.sub(r"[\W_]*\d[\d\W_]*$", "", label) for label in labels]
     for point, rows in _rows_of(labels).items():

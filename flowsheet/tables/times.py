@@ -1,7 +1,7 @@
 """Cells to days: numbers, clock times and dates in the usual spellings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 
@@ -17,11 +17,19 @@ from units.quantities import is_unit
 _DAY = 86400.0
 # In English, German, French, Spanish and Dutch.
 _MONTHS = (
-    "january januar janvier enero januari", "february februar fevrier febrero februari", "march marz mars marzo maart mrz mrt",
-    "april avril abril", "may mai mayo mei", "june juni juin junio", "july juli juillet julio", "august aout agosto augustus",
-    "september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre",
+    "january januar janvier enero januari",
+    "february februar fevrier febrero februari",
+    "march marz maerz mars marzo maart mrz mrt",
+    "april avril abril",
+    "may mai mayo mei",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto augustus",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
     "december dezember decembre diciembre",
-)  # fmt: skip
+)
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _CLOCK = re.compile(
@@ -34,7 +42,8 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?([0-2]\d)([0-5]
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?\n)*+")
 _DATE = re.compile(
-    r"\W*(?:[^\W\d]{1,9}[ ,.-]+)?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?![\d.,])|(?:19|20)\d\d[-/]\d\d?$|\d\d?/(?:19|20)\d\d$)"
+    r"\W*(?:[^\W\d]{1,9}[ ,.-]+)?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?![\d.,])"
+    r"|(?:19|20)\d\d[-/]\d\d?$|\d\d?/(?:19|20)\d\d$)"
 )
 _PERIOD = re.compile(r"(.*\d) ?(?:-|–|to|bis) ?(\d\d?(?::\d\d){0,2})(?: ?h| Uhr)?")
 
@@ -55,10 +64,14 @@ def is_date(cell: str) -> bool:
 
 
 def read_times(
-    headings: list[Heading], columns: list[list[str]], lines: Sequence[int], numbers: Numbers, notes: list[str]
+    headings: list[Heading],
+    columns: list[list[str]],
+    lines: Sequence[int],
+    numbers: Numbers,
+    series: Callable[[], list[object]],
 ) -> tuple[np.ndarray, datetime | None]:
-    """Each row's time in days and, for dates, the instant from which they count."""
-    heading = headings[0]
+    """Each row's time in days and, for dates, the instant from which they count. `series` tells whose each row is."""
+    heading, notes = headings[0], numbers.grid.notes
     if len(columns) == 1 and (quick := _from_iso(columns[0])):
         return quick
     if len(columns) == 1 and _are_numbers(columns[0], heading):
@@ -71,10 +84,12 @@ def read_times(
     zoned = [part[2] for part in parts]
     if any(zoned) and not all(zoned):
         raise InputError("only some times state their zone. Give it for all or none.", line=lines[zoned.index(False)])
-    if any(part[2] and not re.search(r"(?i)(Z|UTC|GMT|\+00:?00)$", text) for part, text in zip(parts, texts, strict=True)):
+    if any(
+        part[2] and not re.search(r"(?i)(Z|UTC|GMT|\+00:?00)$", text) for part, text in zip(parts, texts, strict=True)
+    ):
         notes.append("The times state their zone, and were converted to UTC.")
     if not any(days):
-        return _from_clock(seconds, notes), None
+        return _from_clock(seconds, series(), notes), None
     if len(columns) == 2 and all(re.fullmatch(r"\d{1,4}", day) for day in days):  # a day's number, and the clock
         return np.array(days, dtype=float) + seconds / _DAY, None
     hint = "".join(dict.fromkeys(re.findall("[dmy]", (heading.unit or "").lower().replace("j", "y").replace("t", "d"))))
@@ -203,13 +218,18 @@ def _from_numbers(
     return t, None
 
 
-def _from_clock(seconds: np.ndarray, notes: list[str]) -> np.ndarray:
-    steps = np.diff(seconds)
-    midnights = steps < -_DAY / 2
-    if midnights.any() and (steps[~midnights] >= 0).all() and seconds.max() <= _DAY:
+def _from_clock(seconds: np.ndarray, series: list[object], notes: list[str]) -> np.ndarray:
+    rows_of: dict[object, list[int]] = {}
+    for row, owner in enumerate(series):
+        rows_of.setdefault(owner, []).append(row)
+    days = np.zeros(len(seconds))
+    for rows in rows_of.values():
+        steps = np.diff(seconds[rows])
+        if (steps[steps >= -_DAY / 2] >= 0).all() and seconds.max() <= _DAY:
+            days[rows[1:]] = np.cumsum(steps < 0)
+    if days.any():
         notes.append("The times have no date: a new day was begun wherever the clock passes midnight.")
-        seconds = seconds + _DAY * np.concatenate([[0], np.cumsum(midnights)])
-    return seconds / _DAY
+    return seconds / _DAY + days
 
 
 def _split(text: str, line: int) -> tuple[str, float, bool]:
@@ -217,6 +237,7 @@ def _split(text: str, line: int) -> tuple[str, float, bool]:
     if compact := _COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + (compact[7] or "")
     text = re.sub(r"( \d\d?)\.(\d\d)(?:\.(\d\d))?$", lambda m: f"{m[1]}:{m[2]}:{m[3] or '00'}", text)  # 1.2.2024 8.15
+    text = re.sub(r"^(\d+[-/.]\d+[-/.]\d+ [0-2]\d)([0-5]\d)$", r"\1:\2", text)
     if not (clock := _CLOCK.search(text)):
         return text, 0.0, False
     day, hour = text[: clock.start()].rstrip("T_ ,-@").removesuffix(" at"), int(clock["h"])

@@ -11,8 +11,9 @@ from flowsheet.tables import scales
 from flowsheet.tables.heading import Heading
 from flowsheet.tables.notes import some
 from flowsheet.tables.numbers import Numbers
-from flowsheet.tables.shape import Sheet
+from flowsheet.tables.shape import Sheet, carried
 from flowsheet.tables.times import read_times
+from flowsheet.tables.words import squash
 from processes.errors import InputError
 from units.quantities import convert
 from units.table_format import TableFormat
@@ -46,9 +47,13 @@ class Values:
 
 
 def read_values(
-    sheet: Sheet, found: Mapping[str, Heading], wanted: Mapping[str, str], format: TableFormat, used: tuple[int, ...] = ()
+    sheet: Sheet,
+    found: Mapping[str, Heading],
+    wanted: Mapping[str, str],
+    format: TableFormat,
+    used: tuple[int, ...] = (),
 ) -> Values:
-    """The found columns, in the wanted units. `used` are further columns that the caller reads."""
+    """The found columns, in the wanted units. `used` are the columns by which the caller tells runs apart."""
     notes, count = sheet.grid.notes, len(sheet.body.rows)
     shared = [heading.rows for heading in found.values() if heading.rows is not None]
     rows = np.unique(np.concatenate(shared)) if len(shared) == len(found) else np.arange(count)
@@ -59,14 +64,24 @@ def read_values(
         column = sheet.cells(index)
         return column if len(chosen) == count else [column[row] for row in chosen.tolist()]
 
+    def series() -> list[object]:
+        """For each row, what tells its series from the others."""
+        owner = np.zeros(count, int)
+        for own in shared:
+            owner[own] = own[0]
+        return list(zip(owner[rows].tolist(), *(carried(cells(index, rows)) for index in used), strict=True))
+
     if sheet.time:
         texts = [cells(heading.index, rows) for heading in sheet.time]
-        values.t, values.start = read_times(sheet.time, texts, values.lines.tolist(), numbers, notes)
+        values.t, values.start = read_times(sheet.time, texts, values.lines.tolist(), numbers, series)
         label = ", ".join(heading.label or f"column {heading.index + 1}" for heading in sheet.time)
         values.readings.append(Reading(label, "t", "date" if values.start else sheet.time[0].unit or "d", unit="d"))
     stated, assumed = scales.stated_in(sheet.body.remarks, sheet.headings), []
     for name, heading in found.items():
-        own, scale = rows if heading.rows is None else heading.rows, scales.scale_of(name, heading, wanted[name], stated, notes)
+        own, scale = (
+            rows if heading.rows is None else heading.rows,
+            scales.scale_of(name, heading, wanted[name], stated, notes),
+        )
         column, texts_here = np.full(count, np.nan), cells(heading.index, own)
         column[own] = numbers.column(texts_here, lines[own], heading.label, scale.unit, scale.target)
         if np.isnan(column).all():
@@ -79,7 +94,7 @@ def read_values(
         unitless = scale.assumed and heading.label not in numbers.with_units
         values.readings.append(Reading(heading.label, name, scale.unit, unitless, wanted[name]))
         # The program's own names are in its own units, unless dates show that a laboratory wrote them.
-        if heading.name != name or (values.start and not {".", "_"} & set(name)):
+        if squash(heading.name) != squash(name) or (values.start and not {".", "_"} & set(name)):
             assumed += [f"'{heading.label}' in {scale.unit}"] * unitless
             assumed += [f"'{heading.label}' as {scale.element}"] * bool(scale.element)
     if assumed:
@@ -110,7 +125,9 @@ def joined(parts: list[Values]) -> Values:
         return {n: np.concatenate([c.get(n, gap) for c, gap in zip(each, gaps, strict=True)]) for n in names}
 
     return Values(
-        np.round(np.concatenate(times) * 864e5) / 864e5 if times else None,  # to the millisecond, so that equal is equal
+        np.round(np.concatenate(times) * 864e5) / 864e5
+        if times
+        else None,  # to the millisecond, so that equal is equal
         start,
         stacked([part.columns for part in parts]),
         np.concatenate([part.lines for part in parts]),

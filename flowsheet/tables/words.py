@@ -86,7 +86,7 @@ _FURTHER = SYNONYMS | _meanings(
 _ROLES = _meanings(
     {
         "parameter": "parameter parameters param analyte determinand determinant variable constituent characteristic "
-        "quantity tagname test analysis parametro parametre messgrosse address",
+        "quantity tag tagname test analysis parametro parametre messgrosse address",
         "value": "value values result results reading measurement wert messwert ergebnis valor resultado valeur "
         "resultat concentration",
         "unit": "unit units uom einheit unidad unidades unite eenheid",

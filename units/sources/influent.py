@@ -19,7 +19,7 @@ from units.block import MAIN, Block
 from units.fields import FlowRate, In, Temperature, number
 from units.hooks import Caution, ReadTable
 from units.sources.fractionation import Fractionation
-from units.sources.influent_file import screened, waveforms
+from units.sources.influent_file import adopted, fahrenheit, foreign, screened, waveforms
 from units.sources.mismatches import TOLERANCE, mismatches
 from units.sources.parts import ORGANIC, has_substrate, parts_of, rivals, suits
 from units.sources.patterns import Pattern
@@ -105,17 +105,23 @@ class Influent(Block, TableFormat):
 
     def _read(self, file: str, model: Kinetics, read_table: ReadTable) -> tuple[dict[str, Waveform], list[str]]:
         lab = MEASURES if suits(model) else {}
-        table = read_table(file, UNITS | lab | _component_units(model), self)
-        columns = _unaliased(table.columns, model)
-        unused = [name for name in columns if not _uses(model, name)]
+        others = {name: unit for name, (_, unit) in foreign(model).items()}
+        table = read_table(file, UNITS | lab | _component_units(model) | others, self)
+        columns = _unaliased(
+            {n: np.where(table.gaps.get(n, False), np.nan, v) for n, v in table.columns.items()}, model
+        )
+        unused = [name for name in columns if not _uses(model, name) and name not in others]
         columns = {name: values for name, values in columns.items() if name not in unused}
         constants = self.measured.values() if self.measured else {}
         columns, notes = screened(table, columns, constants, _signed(model), self.impossible, file)
+        columns, renamed = adopted(columns, model)
         columns = {name: values for name, values in columns.items() if not _follows(name, columns, model)}
-        t = table.t - (self.start or 0.0)
+        t, notes = table.t - (self.start or 0.0), [*renamed, *notes]
         if t[0] > 1e-6 and len(t) > 1 and not self.repeat:
-            held = f"The file begins on day {table.t[0]:.10g}, and its first row is held until then."
-            notes.append(f"{held} Set `start: {table.t[0]:.10g}` to begin there.")
+            held = f"The file begins on day {t[0]:.10g}, and its first row is held until then."
+            notes.append(f"{held} Set `start: {0 if table.start else table.t[0]:.10g}` to begin there.")
+        if any(reading.meaning == "T" and reading.assumed for reading in table.readings):
+            notes += filter(None, [fahrenheit(columns["T"].mean(), "set `columns: {{T: {{unit: °F}}}}`")])
         return waveforms(t, columns, self.repeat), [*table.notes, *notes, *_not_used(unused, model)]
 
     def _assumptions(self, samples: list[Sample], model: Kinetics) -> Iterator[str]:
@@ -148,6 +154,10 @@ class Influent(Block, TableFormat):
         measured = self._series["alkalinity"].at_steady_state if "alkalinity" in self._series else 0.0
         if (most := max(measured, stated.get("alkalinity", 0.0))) > 100:
             yield f"An alkalinity of {most:.4g} mol/m3 is very high. If it is in mg CaCO3/L, state that unit."
+
+    def doubts(self) -> dict[str, str]:
+        doubt = fahrenheit(self.temperature or 0.0)
+        return {"temperature": doubt} if doubt else {}
 
     def notes(self) -> list[str]:
         return self._notes

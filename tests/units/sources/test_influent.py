@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import flowsheet
+from flowsheet.description.plant import description_of
+from flowsheet.results.warnings import about_plant
 
 SEWAGE = {"S_I": 30, "S_S": 70, "X_I": 50, "X_S": 200, "S_NH": 30, "S_ND": 7, "S_ALK": 7}
 
@@ -85,7 +87,34 @@ def test_lab_columns_come_back_at_every_instant(from_file):
 
 
 def test_the_mean_weighs_each_row_by_its_time(from_file):
-    assert from_file("t,Q 0,100 1,100 2,100 12,400").steady_state()["influent.Q"] == pytest.approx(4750 / 17.5)
+    """Two days at 100, ten at a mean of 250, and half a usual step beyond either end."""
+    expected = (200 + 2500 + 50 + 200) / 13
+    assert from_file("t,Q 0,100 1,100 2,100 12,400").steady_state()["influent.Q"] == pytest.approx(expected)
+
+
+def test_an_interpolated_value_gives_way_to_a_measured_one(from_file):
+    source = from_file("t,Q,COD,BOD5,TKN,NH4 0,9,600,300,40,20 1,9,250,,,45 2,9,600,300,40,20", impossible="stop")
+    assert np.allclose(daily(source, 1, "COD", "BOD5", "TKN", "NH4"), [[600, 250], [300, 125], [40, 90], [20, 45]])
+
+
+def test_components_under_their_names_in_other_models(from_file):
+    result = from_file("t,Q,S_S,X_I,X_P,X_BH,S_NH,S_NO 0,9,70,50,5,30,32,2", model="asm3").steady_state()
+    assert [result[f"influent.{name}"] for name in ("X_I", "X_H", "S_NH4", "S_NOX")] == [55, 30, 32, 2]
+    assert "S_NH was read as S_NH4" in result.warnings[0]
+    assert from_file("t,Q,S_F,S_A 0,9,30,20").steady_state()["influent.S_S"] == 50
+
+
+def test_a_temperature_that_looks_like_fahrenheit(from_file):
+    assert "unit: °F" in " ".join(from_file("t,Q,T 0,9,59 1,9,60").steady_state().warnings)
+    assert "write '59 °F'" in plant(flow=9, temperature=59).steady_state().warnings[0]
+    assert not plant(flow=9, temperature="59 °C").steady_state().warnings
+    assert "If it is 15 °C" in next(about_plant(description_of(flowsheet.load("bsm1", {"temperature": 59}))))
+
+
+def test_the_bod_of_a_raw_bypass_is_told():
+    """The benchmark's BOD5 is 0.25 of the substrate in an effluent, and 0.65 of it in sewage."""
+    source = plant(flow=9, composition={"S_S": 100}).with_settings({"evaluation.bypass": ["influent"]})
+    assert "As raw sewage it adds 40 g/m3" in " ".join(source.steady_state().warnings)
 
 
 def test_settings_serve_the_steady_state_and_fill_in_what_a_file_lacks(from_file):
