@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -20,6 +21,7 @@ from flowsheet.tables.heading import Heading, parsed
 from flowsheet.tables.meaning import mapped, with_units_given
 from flowsheet.tables.notes import some
 from flowsheet.tables.rows import LABELS
+from flowsheet.tables.series import in_order
 from flowsheet.tables.shape import Sheet, open_grids, shaped, within
 from flowsheet.tables.values import divide_loads, joined, read_values
 from flowsheet.tables.words import squash
@@ -73,8 +75,8 @@ class Addresses:
         if squash(name) == "weight":
             return "weight"
         # Beside a dated influent, a record of temperatures is no list of conditions.
-        bare = heading.quantity == "T" and not heading.point and not description_of(self.plants[0]).start
-        if name == "temperature" or bare:
+        bare = not heading.point and (heading.quantity == "T" or (name == "T" and not heading.time_part))
+        if name == "temperature" or (bare and not description_of(self.plants[0]).start):
             return "temperature"
         for address in (*[name] * ("." in name), *self._likely(heading, spelt, point)):
             try:
@@ -153,13 +155,23 @@ def from_file(file: str | os.PathLike[str], addresses: Addresses, format: TableF
                 texts = {squash(h.name): h.index for h in sheet.headings if squash(h.name) in LABELS}
                 conditions = [h.index for a, h in found.items() if a in addresses.settings and h.rows is None]
                 parts.append(read_values(sheet, found, wanted, format, (*texts.values(), *conditions)))
-                cells = {name: [cell.strip() or None for cell in sheet.cells(i)] for name, i in texts.items()}
+                cells = {name: _labels(sheet.cells(i)) for name, i in texts.items()}
                 labels.append(pd.DataFrame(cells, range(len(sheet.body.rows))).ffill().iloc[parts[-1].rows])
         values = joined(parts)
         divide_loads(values, wanted)
-    columns = values.columns | ({} if values.t is None else {"t": values.t})
-    table = pd.DataFrame(columns).join(pd.concat(labels, ignore_index=True)).set_axis(values.lines)
+        t, columns, lines, named = values.t, values.columns, values.lines, pd.concat(labels, ignore_index=True)
+        if t is not None and format.duplicates and named.columns.empty and not wanted.keys() & addresses.settings:
+            t, columns, lines = in_order(t, columns, lines, format, values.notes)  # by default each repeat counts
+    table = pd.DataFrame(columns | ({} if t is None else {"t": t})).join(named).set_axis(lines)
     return Rows(table, values.start, composites, values.notes)
+
+
+def _labels(cells: list[str]) -> list[str | None]:
+    """Each name as it is first spelt, whatever its letter case further down. Single letters may differ only in that."""
+    first: dict[str, str] = {}
+    texts = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+    keys = [unicodedata.normalize("NFKC", text).casefold().rstrip(".") if text[1:] else text for text in texts]
+    return [first.setdefault(key, text) or None for key, text in zip(keys, texts, strict=True)]
 
 
 def _columns(sheet: Sheet, addresses: Addresses, format: TableFormat) -> dict[str, Heading]:

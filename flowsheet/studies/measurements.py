@@ -53,7 +53,7 @@ def read(
             raise InputError("fill this column in every row, with nothing below zero.", field=name)
     if plants and "experiment" not in table:
         raise InputError("add a column `experiment` that says which one each row is from.", field="data")
-    if given.start and settings and not cold and not description_of(plant).start and (table["t"] % 1 == 0).all():
+    if given.start and settings and not cold and _are_records(table, settings, description_of(plant)):
         notes.append(
             "The rows have dates and conditions, so each is a steady state. Days under `t` make a run instead."
         )
@@ -114,6 +114,12 @@ def _with_conditions(table: pd.DataFrame, settings: list[str], notes: list[str])
                 f"An empty cell under {names} was read as {source} ({on_lines(table.index[rows.any(axis=1)])})."
             )
     return filled
+
+
+def _are_records(table: pd.DataFrame, settings: list[str], plant: Description) -> bool:
+    """Whether dates only label steady states: whole days, in a plant that has no calendar and no course to follow."""
+    followed = plant.waveforms and table.groupby(settings, dropna=False)["t"].nunique().max() > 1
+    return not (plant.start or followed) and bool((table["t"] % 1 == 0).all())
 
 
 def _composites(format: Format, given: Rows, measured: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from flowsheet.tables import words
 from flowsheet.tables.grid import Grid
-from flowsheet.tables.heading import Heading, parsed, unit_in, without_basis, without_unit
+from flowsheet.tables.heading import FACTOR, Heading, parsed, unit_in, without_basis, without_unit
 from flowsheet.tables.numbers import is_value
 from flowsheet.tables.times import is_date
 from flowsheet.tables.words import squash
@@ -73,7 +73,13 @@ def states_units(row: list[str]) -> bool:
     """Whether it is a row of units. An unknown one among them must be refused later, not passed over here."""
     units = [unit for cell in row if (unit := unit_in(without_basis(cell)[0])) and squash(unit) not in ("na", "nd")]
     known = [unit for unit in units if is_unit(unit) and not words.is_plain(unit) and not words.time_part(unit)]
-    ratios = [unit for unit in units if re.fullmatch(r"\S+ ?/ ?\S+", unit) and not words.time_part(unit)]
+    ratios = [
+        unit
+        for unit in units
+        if re.fullmatch(r"(cu |\d\S* )?\S+ ?/ ?\S+", unit) and not is_date(unit) and not words.time_part(unit)
+    ]
+    if len(row) > 1 and re.fullmatch(r"(?i)\W*(units?|einheit)\W*", row[0]):
+        return not words.role(row[1]) and not words.is_plain(row[1])
     return 2 * len({*known, *ratios} - {"pH"}) >= len(set(units)) > 0
 
 
@@ -92,7 +98,7 @@ def _laid_out(grid: Grid, layout: tuple[str, ...]) -> Header:
 def _above(grid: Grid, best: int, names: Names) -> list[int]:
     """The rows of groups or units over the names. A title, or a label with its value, begins in the first column."""
     columns = [index for index, cell in enumerate(grid.rows[best]) if cell.strip()]
-    rows: list[int] = []
+    rows, placed = list[int](), False
     for number in reversed(range(max(best - _MOST_ABOVE, 0), best)):
         row = grid.rows[number]
         filled = [index for index, cell in enumerate(row) if cell.strip()]
@@ -104,9 +110,11 @@ def _above(grid: Grid, best: int, names: Names) -> list[int]:
             grouped = points > 1 or len({row[index] for index in filled}) < len(filled)
             if len(filled) < 2 or not (grouped or (labelled and (filled[-1] >= columns[-1] or columns[0] > 0))):
                 break
-        elif points < 2 and any(cell.rstrip().endswith(":") for cell in row) and not states_units(row):
+        apart = grid.lines[number + 1] - grid.lines[number] > 1 or any(":" in cell for cell in row)
+        if (apart or placed) and not points and not states_units(row):
             break
         rows.insert(0, number)
+        placed = placed or points > 0
     return rows
 
 
@@ -114,7 +122,7 @@ def _below(grid: Grid, best: int) -> list[int]:
     """The rows between the names and the data, but for remarks and for limits and the like."""
     rows, numbered = [], False
     for number, row in enumerate(grid.rows[best + 1 : best + 1 + _MOST_BELOW], best + 1):
-        if any(map(is_value, row)):
+        if is_value(row[0]) or any(is_value(cell) and not FACTOR.match(cell) for cell in row):
             if is_value(row[0]) or any(map(is_date, row)):
                 break
             numbered = True

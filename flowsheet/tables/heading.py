@@ -20,6 +20,8 @@ _SURELY = re.compile(
 _LOAD = re.compile(
     r"(?i)(?:k?g|lbs?|t|tonnes?|k?mol)(?: ?[a-z][\w-]*)?(?: ?/ ?| per |[ .·])(?:d|day|h|hr|hour|s|week|yr?|year|a)\b"
 )
+_FLOW = re.compile(r"(?i)(?:m[3³]|[km]?l|m?gal) ?/ ?(?:d|h|s|min)|mgd|mld|gp[md]|cfs")
+FACTOR = re.compile(r"(?i)(?:\bx ?)?\b(?:10\^\d|10[³⁶]|1,?000+|thousand|million) (?=\D|$)")  # before a unit
 _SPELLINGS = {
     "m3h": "m3/h", "m3d": "m3/d", "m3s": "m3/s", "cms": "m3/s", "cmd": "m3/d", "cmh": "m3/h", "mgl": "mg/L",
     "kgd": "kg/d", "ppd": "lb/d", "s.u.": "-", "ph units": "-", "std units": "-",
@@ -60,6 +62,8 @@ class Heading:
 
     @property
     def quantity(self) -> str | None:
+        if words.is_plain(self.name) and _FLOW.fullmatch(self.unit or ""):  # Influent [m3/h]
+            return words.quantity(f"{self.name} flow")
         return words.quantity(self.name, self.is_load)
 
     @property
@@ -102,7 +106,7 @@ def without_unit(text: str) -> tuple[str, str | None]:
             known = is_unit(unit) and not re.search(r"(?i)[ /](in|min|a|pH)$", unit.removesuffix("/min"))
             if (known and _SURELY.match(unit)) or (last is first and re.fullmatch(r"(?i)\w+/(h|hr|d|day|l)", spelt)):
                 before = text[: first.start()]
-                if factor := re.search(r"(?i)(?:\bx ?)?\b(?:10\^\d|10[³⁶]|1,?000+|thousand|million) $", before):
+                if (factor := FACTOR.search(before)) and factor.end() == len(before):
                     before, unit = before[: factor.start()], factor[0] + unit  # so that it is refused, not lost
                 before = re.sub(r"(?<=\S)(?: in| /)? ?[,_:=]?$", "", before.rstrip())
                 return f"{before} {text[last.end() :].lstrip(' _,;')}".strip(), unit
@@ -112,7 +116,7 @@ def without_unit(text: str) -> tuple[str, str | None]:
 @lru_cache(maxsize=4096)
 def parsed(cell: str, index: int = -1) -> Heading:
     text = " ".join(cell[:200].split()).lstrip("#% " if index == 0 else "").strip("'\"")
-    name, basis = without_basis(text)
+    name, basis = without_basis(re.sub(r"(?i),? 20 ?(deg\.? ?|°)C", "", text) if "BOD" in text else text)
     unit = doubtful = None
     for bracket in _BRACKETS.findall(name):
         inside, rest = unit_in(bracket) or "", _BRACKETS.sub(" ", name)

@@ -60,7 +60,7 @@ def _found_time(free: list[Heading], sample: Sequence[list[str]], needed: bool, 
                 notes.append(f"The dates in column {dated[0].index + 1} were read as the time.")
             return dated + clocks[:1]
         candidates = [*dict.fromkeys([*candidates, *dated])]
-    if not candidates and needed and free and free[0].name == "T" and free[0].time_part:
+    if not candidates and free and free[0].name == "T" and free[0].time_part:
         notes.append("The first column, T, was read as the time; `columns: {t: HEADER}` names another.")
         return free[:1]
     if len(parts) == len(candidates) == 1 and not parts.keys() & {"year", "month"}:
@@ -213,6 +213,7 @@ def _offers(names: list[str], free: list[Heading]) -> list[tuple[int, str, Headi
         bare = " ".join(word for word in words.words(heading.name) if word not in words.PLACES)
         ranks = {name: 4 for name in by_key.get(squash(bare), ()) if name != "T" or "T" in heading.name}
         ranks |= {heading.quantity: 4} if heading.quantity and heading.quantity in names else {}
+        ranks = {} if heading.unit == "%" else ranks  # a share of something else
         ranks |= {SYNONYMS[key]: 3} if SYNONYMS.get(key) in names else {}
         for name in (*by_key.get(squash(heading.text), ()), *by_key.get(key, ())):
             # With or without a unit in its header, a second column of the same name is a rival.

@@ -21,7 +21,7 @@ _TOTALS = (
 )
 _BEGINS_AS_TOTAL = re.compile(rf"(?i)\W*((monthly|weekly|annual|overall) )?({_TOTALS})\b")
 _TOTAL = re.compile(
-    rf"{_BEGINS_AS_TOTAL.pattern}(\W+(of|all|the|values?|runs|tests|samples|dev\w*|{_TOTALS}|\d+))*\W*(\(.*\))?"
+    rf"{_BEGINS_AS_TOTAL.pattern}(\W+(of|over|for|all|the|period|values?|runs|tests|samples|dev\w*|{_TOTALS}|\d+))*\W*(\(.*\))?"
 )
 _REMARK = re.compile(r"(?i)\s*(//|#(?!N/?[AV]|\w+(/0)?[!?]|#))")  # #N/A and #REF! are gaps
 

@@ -40,7 +40,8 @@ def stated_in(remarks: Sequence[str], headings: Sequence[Heading]) -> list[State
             parts = words.words(rest)
             phrases = [" ".join(parts[i : i + n]) for n in (1, 2, 3) for i in range(len(parts))]
             about = {words.quantity(phrase) or "" for phrase in phrases} | (names & set(map(words.squash, phrases)))
-            found.append(Stated(about - {""}, unit, basis))
+            if not words.is_elsewhere(rest) or not about - {""}:  # the air's temperature, the effluent's flow
+                found.append(Stated(about - {""}, unit, basis))
     return found
 
 

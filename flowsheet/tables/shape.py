@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
@@ -96,18 +96,19 @@ def _upright(grid: Grid, names: Names, format: TableFormat) -> tuple[Grid, Heade
     return (grid, header) if header else None
 
 
-def _times_begin(row: list[str]) -> int:
-    """The column from which a row holds times, after some labels; or else 0."""
+def _times_in(row: list[str]) -> list[int]:
+    """The columns in which a row holds times, if it holds little else after its labels."""
     timed = any(parsed(cell).time_part for cell in row[:3])
     times = [index for index, cell in enumerate(row) if is_date(cell) or (timed and is_value(cell))]
-    return times[0] if len(times) > 1 and 2 * len(times) >= sum(1 for cell in row[times[0] :] if cell.strip()) else 0
+    return times if times and times[0] and 2 * len(times) >= sum(map(bool, row[times[0] :])) else []
 
 
 def _turned(grid: Grid, names: Names) -> Grid | None:
     """A table with its times across the top and its names down the side, with rows and columns exchanged."""
-    top = next((number for number, row in enumerate(grid.rows[:SEARCHED_ROWS]) if _times_begin(row)), 0)
-    side = _times_begin(grid.rows[top])
-    if not any(cell in names for row in grid.rows[top + 1 : top + SEARCHED_ROWS] for cell in row[:side]):
+    top, times = max(enumerate(map(_times_in, grid.rows[:SEARCHED_ROWS])), key=lambda found: len(found[1]))
+    side = min(times, default=0)
+    labels = (cell for row in grid.rows[top + 1 : top + SEARCHED_ROWS] for cell in row[:side])
+    if not any(cell in names and not parsed(cell).time_part for cell in labels):
         return None
     width = max(map(len, grid.rows[top:]))
     grids.check_size(0, len(grid.rows), width * len(grid.rows))
@@ -123,6 +124,7 @@ def _turned(grid: Grid, names: Names) -> Grid | None:
         else:
             remarks.append(number)
     kept = {number: list(row) for number, row in enumerate(zip(*rows, strict=True)) if any(map(str.strip, row))}
+    kept = dict(sorted(kept.items(), key=lambda item: item[0] > side and words.role(item[1][0]) != "unit"))
     notes = [*grid.notes, "The times run across the top, so a line in these notes is a column of the file."]
     aside = list(map(grid.remark, remarks))
     return Grid(list(kept.values()), list(kept), grid.separator, grid.sheet, notes, aside=aside, turned=True)
@@ -130,7 +132,7 @@ def _turned(grid: Grid, names: Names) -> Grid | None:
 
 def shaped(grid: Grid, header: Header, names: Names, format: TableFormat, timed: bool | None) -> Sheet:
     """The series of a sheet. If `timed` is None, the table may have a time or not."""
-    sample = grid.rows[header.body : header.body + SEARCHED_ROWS]
+    sample = [row for row in grid.rows[header.body : header.body + SEARCHED_ROWS] if any(map(is_value, row))]
     time = [] if timed is False else time_columns(header.headings, sample, format, bool(timed), grid.notes)
     headings = [_units_named(h, sample) for h in header.headings if all(h.index != other.index for other in time)]
     headings = [heading for heading in headings if heading.text]
@@ -140,7 +142,11 @@ def shaped(grid: Grid, header: Header, names: Names, format: TableFormat, timed:
     body.remarks.extend(grid.aside)
     sheet = Sheet(grid, body, time, [heading for heading in headings if heading not in roles.values()])
     if "parameter" in roles:
-        sheet.headings += _by_parameter(sheet, roles)
+        points = [heading for heading in sheet.headings if _is_point(heading)]
+        sheet.headings = [heading for heading in sheet.headings if heading not in points]
+        sheet.headings += (
+            h for value in (roles["value"], *points) for h in _by_parameter(sheet, roles | {"value": value})
+        )
     else:
         _take_in_neighbours(sheet, names)
     if "point" in roles:
@@ -171,6 +177,8 @@ def _roles(headings: list[Heading], rows: list[list[str]], names: Names) -> dict
         if role and (role not in roles or len(heading.name) < len(roles[role].name)):
             roles[role] = heading
     known = {h: sum(text in names for text, _ in counts.most_common(200)) for h, counts in texts.items()}
+    if "parameter" in roles and (points := list(filter(_is_point, headings))):  # a column of values for each point
+        roles.setdefault("value", points[0])
     if "value" in roles and any(known.values()):
         roles["parameter"] = max(known, key=known.__getitem__)
     if not roles.keys() >= {"parameter", "value"} or len(measures) > 1:
@@ -180,6 +188,10 @@ def _roles(headings: list[Heading], rows: list[list[str]], names: Names) -> dict
             roles = {role: other for role, other in roles.items() if other is not heading} | {"point": heading}
             break
     return roles
+
+
+def _is_point(heading: Heading) -> bool:
+    return words.is_plain(heading.name) and bool(words.place(heading.name))
 
 
 def _are_points(header: str, counts: Counter[str]) -> bool:
@@ -199,10 +211,11 @@ def carried(cells: Iterable[str]) -> list[str]:
     return [last := cell.strip() or last for cell in cells]
 
 
-def _rows_of(labels: Sequence[str]) -> dict[str, np.ndarray]:
-    """The rows of each label. Labels that differ only in case and punctuation are one."""
-    first: dict[str, str] = {}
-    spelling = {label: first.setdefault(squash(label), label) for label in dict.fromkeys(labels)}
+def _rows_of(labels: Sequence[str], ignored: Container[str] = ()) -> dict[str, np.ndarray]:
+    """The rows of each label. Labels that differ only in case, punctuation and `ignored` words are one."""
+    first: dict[tuple[str, ...], str] = {}
+    keys = {label: tuple(word for word in words.words(label) if word not in ignored) for label in dict.fromkeys(labels)}
+    spelling = {label: first.setdefault(key, label) for label, key in keys.items()}
     grids.check_size(0, len(first), 0)
     rows: dict[str, list[int]] = {}
     for row, label in enumerate(labels):
@@ -230,7 +243,9 @@ def _by_parameter(sheet: Sheet, roles: dict[str, Heading]) -> Iterator[Heading]:
                     else heading.text
                 )
                 heading = replace(heading, index=value.index, text=text, unit=heading.unit or value.unit, rows=part)
-                yield _with_units(heading, cells, units, part.tolist())
+                yield _with_units(
+                    replace(heading, group=value.name) if _is_point(value) else heading, cells, units, part.tolist()
+                )
 
 
 def _take_in_neighbours(sheet: Sheet, names: Names) -> None:
@@ -284,7 +299,7 @@ def _by_point(sheet: Sheet, column: Heading) -> Iterator[Heading]:
     labels = carried(sheet.cells(column.index))
     if words.role(column.name) != "point" and 2 * len(set(labels)) > len(labels):  # numbered samples: INF-001
         labels = [re.sub(r"[\W_]*\d[\d\W_]*$", "", label) for label in labels]
-    for point, rows in _rows_of(labels).items():
+    for point, rows in _rows_of(labels, words.FILLERS).items():
         for heading in sheet.headings:
             if len(own := rows if heading.rows is None else np.intersect1d(rows, heading.rows, assume_unique=True)):
                 yield replace(heading, group=f"{point} {heading.group}".strip(), rows=own)

@@ -74,6 +74,8 @@ def read_times(
     heading, notes = headings[0], numbers.grid.notes
     if len(columns) == 1 and (quick := _from_iso(columns[0])):
         return quick
+    if heading.time_part == "date" and all(re.fullmatch(r"(19|20)\d\d\.?(0\d|1[0-2])", c) for c in columns[0]):
+        columns = [[f"{cell[:4]}-{cell[-2:]}" for cell in columns[0]], *columns[1:]]  # months
     if len(columns) == 1 and _are_numbers(columns[0], heading):
         return _from_numbers(heading, columns[0], lines, numbers, notes)
     if [heading.time_part for heading in headings] == ["year", "month"]:
@@ -191,7 +193,9 @@ def _are_numbers(cells: list[str], heading: Heading) -> bool:
         if all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells) and min(cells)[0] == "0":  # 0800
             return False
     sample = cells[:50]
-    dated = sum(bool(re.search(r":|\d[/-]\d|\dh\d|\d\. ?\d\d?\.|[^\W\d]{3}\W+\d", text)) for text in sample)
+    dated = sum(
+        bool(re.search(r"(?i):|\d ?[ap]\.?m|\d[/-]\d|\dh\d|\d\. ?\d\d?\.|[^\W\d]{3}\W+\d", text)) for text in sample
+    )
     return 2 * dated < len(sample)
 
 

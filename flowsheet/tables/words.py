@@ -13,7 +13,7 @@ def squash(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """Each word, squashed. A capital letter within a word begins another, as in SampleDate."""
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", re.sub("[²³]?[⁺⁻]", "", text[:200])))
     return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold()))
 
 
@@ -115,7 +115,7 @@ LOADS = _set("load loads loading mass fracht carga")
 # They change what a name means. "Total" may also leave it as it is.
 QUALIFIERS = LOADS | _set("total soluble filtered dissolved ortho volatile max maximum min minimum peak")
 FILLERS = _set(
-    "avg ave average mean daily monthly weekly hourly conc concentration concentrations composite comp grab 24h lab "
+    "avg ave average mean mo daily monthly weekly hourly conc concentration concentrations composite comp grab 24h lab "
     "measured sample samples sampling value values result results sewage wastewater plant of name"
 )
 

@@ -32,9 +32,9 @@ def read_sheets(data: bytes, chosen: Sequence[str]) -> list[Grid]:
             for content in (_xlsx if modern else _other)(data, chosen):
                 found.append(_grid(*content, sum(len(row) for grid in found for row in grid.rows)))
         return found
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # the libraries let through whatever a damaged archive or its XML provokes
+    except BaseException as error:  # the libraries let through whatever a damaged file provokes, even a panic of Rust
         problem = "this workbook is damaged or protected by a password, or it is no workbook."
         raise InputError(f"{problem} Save it as plain XLSX or CSV.") from error
 

@@ -77,6 +77,12 @@ def test_headers_are_read_as_those_of_influents(file, text, format):
     assert not any("not used: Am" in note for note in found.notes)
 
 
+def test_repeats_count_unless_they_are_merged(file):
+    data = file("Time,out.NH4|12:00,1|12:00,3")
+    assert list(measured(plant(**STEADY), data).points["measured"]) == [1, 3]
+    assert list(measured(plant(**STEADY), data, duplicates="mean").points["measured"]) == [2]
+
+
 def test_conditions(file):
     source = plant(**STEADY)
     found = measured(source, file("Temperature [°F],out.NH4|50,1|,2|68,3|,4"))

@@ -72,6 +72,12 @@ SHAPES = {
     "quantity over unit": "t/h,Q/(m3/h),COD/g/L|0,500,0.4|24,1000,0.3",
     "results by the clock": "Time,Parameter,Value|00:00,Q [m3/h],500|24:00,Q [m3/h],1000|00:00,COD,400|24:00,COD,300",
     "remarks that are no points": f"Date,Q [m3/h],COD,Log,Set point|{A},500,400,pump in repair,2|{B},1000,300,,3",
+    "a form above the groups": "Plant: North,,Month: March||,Influent,,Effluent,|Date,Flow [m3/h],COD,COD,NH4" + WIDER,
+    "a flow under its place": "Datum,Zulauf [m³/h],CSB" + ROWS,
+    "results with a column for each point": f"Date,Test,Final,Raw,Unit|{A},Flow,1,500,m3/h|{A},COD,40,400,mg/L|"
+    f"{B},Flow,1,1000,m3/h|{B},COD,30,300,mg/L",
+    "across with the units last": f"Printed,{C}|Test,{A},{B},Unit|Flow,500,1000,m3/h|COD,0.4,0.3,g/L",
+    "groups with units": ",,Influent (mg/L),Effluent (mg/L),|Date,Flow [m3/h],COD,COD,NH4" + WIDER,
     "named units": f"Date,Flow,COD,flow_unit|{A},500,400,m3/h|{B},1000,300,m3/h",
     "points": f"Date,Where,Q [m3/h],COD|{A},Raw,500,400|,Final,490,40|{B},raw.,1000,300|,Final,990,30",
     "numbered samples": f"Sample ID,Date,Q [m3/h],COD|INF-1,{A},500,400|EFF-1,{A},1,4|INF-2,{B},1000,300|EFF-2,{B},1,3",
@@ -132,6 +138,8 @@ def test_every_shape_in_a_workbook(read, shape):
         (f"Flow in L/s|Flow in m3/h|Date,Flow|{A},400", "gives the units"),
         (f"Date,Flow 1000 m3/d|{A},4", "not a unit"),
         (f"Date,Flow (1000 m3/d)|{A},4", "not a unit"),
+        (f"Date,Flow,COD|,1000 m3/d,mg/L|{A},4,400", "not a unit"),
+        (f"Date,Flow|Unit,cumecs|{A},4", "unknown unit"),
         (f"Date,Flow cbm/h|{A},4", "unknown unit"),
         (f"Date,Phosphate as P2O5 (mg/L)|{A},4", "unit"),
         (f"Date,COD [kg/d]|{A},400", "no flow to divide it by"),
@@ -309,6 +317,7 @@ def test_not_detected_is_below_the_limit(read):
             (header, times, [0, 31 * 24], datetime(2024, 1, 1))
             for header, times in [
                 ("Date", "2024-01|2024-02"),
+                ("Date", "202401|202402"),
                 ("Month", "01/2024|02/2024"),
                 ("Month", "Jan-24|Feb-24"),
                 ("Monat", "Januar 2024|Februar 2024"),
