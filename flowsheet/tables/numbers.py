@@ -131,15 +131,17 @@ class Numbers:
         return notes + self.grouped
 
     def _plain(self, cells: Sequence[str]) -> np.ndarray | None:
-        """The fast way, for a column of nothing but numbers as Python writes them."""
+        """The fast way, for a column of nothing but gaps and numbers without groups."""
         text = "\n".join(cells)
-        if "_" in text or ("." in text and self._decimal() != "."):
+        if "_" in text or "n" in text.lower() or ("." in text and ("," in text or self._decimal() != ".")):
+            return None
+        if "," in text and (self.format.decimal or re.search(r",\d{3}", text)) and self._decimal() != ",":
             return None
         try:
-            values = np.array(cells, dtype=float)
+            values = np.array([cell.replace(",", ".") or "nan" for cell in cells], dtype=float)
         except ValueError:
             return None
-        return values if np.isfinite(values).all() else None
+        return None if np.isinf(values).any() else values
 
     def _cell(self, cell: str, header: str) -> tuple[float, str]:
         if isinstance(cell, Stored) and (stored := _CELL.fullmatch(cell)):

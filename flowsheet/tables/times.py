@@ -45,6 +45,7 @@ _DATE = re.compile(
     r"\W*(?:[^\W\d]{1,9}[ ,.-]+)?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?![\d.,])"
     r"|(?:19|20)\d\d[-/]\d\d?$|\d\d?/(?:19|20)\d\d$)"
 )
+_USUAL = re.compile(r"(\d+[-/.]\d+[-/.]\d+) ([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")  # the fast way
 _PERIOD = re.compile(r"(.*\d) ?(?:-|–|to|bis) ?(\d\d?(?::\d\d){0,2})(?: ?h| Uhr)?")
 
 
@@ -238,6 +239,8 @@ def _from_clock(seconds: np.ndarray, series: list[object], notes: list[str]) -> 
 
 def _split(text: str, line: int) -> tuple[str, float, bool]:
     """The date as text, the seconds since its midnight, and whether a zone made those UTC."""
+    if usual := _USUAL.fullmatch(text):
+        return usual[1], 3600.0 * int(usual[2]) + 60 * int(usual[3]) + int(usual[4] or 0), False
     if compact := _COMPACT.fullmatch(text):
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + (compact[7] or "")
     text = re.sub(r"( \d\d?)\.(\d\d)(?:\.(\d\d))?$", lambda m: f"{m[1]}:{m[2]}:{m[3] or '00'}", text)  # 1.2.2024 8.15
