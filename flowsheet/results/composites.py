@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from flowsheet.equations.cache import exclusive
-from flowsheet.results.solution import Solved, solution_of
+from flowsheet.results.dynamic import Run
 from processes.maths import Floats
 
 
 @exclusive()
-def daily_means(result: Solved, addresses: Sequence[str], times: Sequence[float]) -> Floats:
+def daily_means(run: Run, addresses: Sequence[str], times: Sequence[float]) -> Floats:
     """For each time a row of means over the day that begins then: by flow for what a stream carries, else by time."""
-    run, columns = solution_of(result), []
-    t, begin = run.instants, np.array(times)  # type: ignore[attr-defined]
+    t, begin, columns = run.instants, np.array(times), []
     carried = {address for address in run.stream_addresses() if not address.endswith(".Q")}
 
     def daily(rate: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from flowsheet.equations.network import Indices
 from flowsheet.equations.system import System
 from flowsheet.numerics import linear
-from flowsheet.numerics.integrator import Ramps
+from flowsheet.numerics.integrator import Integrator, Ramps
 from processes.maths import Floats
 
 ABSENT = 1e-5  # of the concentration at which errors become absolute
@@ -22,12 +22,17 @@ class Mode(NamedTuple):
     state: str  # where it is largest
 
 
+def resting(system: System) -> Integrator:
+    """The integrator of `at_rest`, whose runs take some hundred steps."""
+    return system.engine.for_job(steps=500)
+
+
 def at_rest(system: System, x: Floats, w: Floats, days: float, count: int = 1, tolerance: float = 1e-6) -> Floats:
     """The states after each of `count` spans of `days` under constant inputs."""
     tolerance = 1e-3 if system.averaged else tolerance  # where cycles are averaged, each evaluation is a whole cycle
     p, u = np.split(w, [len(w) - system.n_waveforms])
     held = np.tile(u, (count, 1))
-    return system.integrator.run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
+    return resting(system).run(x, p, Ramps(days * np.arange(count + 1.0), held, 0 * held), tolerance).x
 
 
 def organisms(system: System) -> dict[str, Indices]:
@@ -55,8 +60,11 @@ def inoculated(system: System, x: Floats, organism: str, share: float) -> Floats
     return x
 
 
-def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix) -> list[str]:
-    """The organisms that are missing somewhere, yet would grow there from a trace."""
+def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix, in_time: bool) -> list[str]:
+    """The organisms that are missing somewhere, yet would grow there from a trace.
+
+    Those that live on stores are tried only `in_time`, by runs that take longer than a solve.
+    """
     found = []
     for name, states in organisms(system).items():
         missing = states[absent(system, x)[states]]
@@ -66,7 +74,7 @@ def invaders(system: System, x: Floats, w: Floats, J: linear.Matrix) -> list[str
             # Traces spread as dx/dt = A x, A >= 0 off its diagonal. They die out just if -A has a positive inverse.
             A = linear.as_dense(J[:, missing][missing])
             grows = bool((linear.factor(A, 1e-7)(np.ones(len(missing))) < 0).any())
-        elif len(missing) == len(states):
+        elif in_time and len(missing) == len(states):
             # Growth on stores depends on their ratio to the organism, which no Jacobian shows at zero.
             trials = ((inoculated(system, x, name, share), tolerance) for share, tolerance in TRIALS)
             grows = any(_thrives(system, start, w, states, tolerance) for start, tolerance in trials)
