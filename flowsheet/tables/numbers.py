@@ -135,6 +135,8 @@ class Numbers:
         text = "\n".join(cells)
         if "_" in text or "n" in text.lower() or ("." in text and ("," in text or self._decimal() != ".")):
             return None
+        if "," in text and not self._missing.isdisjoint(map(str.strip, cells)):
+            return None
         if "," in text and (self.format.decimal or re.search(r",\d{3}", text)) and self._decimal() != ",":
             return None
         try:

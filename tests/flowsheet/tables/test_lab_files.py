@@ -287,6 +287,10 @@ def test_what_is_assumed_is_told(read):
     ]
 
 
+def test_a_code_for_a_gap_may_have_a_decimal_comma(read):
+    assert list(read("t;Q|0;1,5|1;99,9|2;|3;4,5", missing=["99,9"]).columns["Q"]) == [1.5, 2.5, 3.5, 4.5]
+
+
 def test_not_detected_is_below_the_limit(read):
     text = "t,Q,NO3,PO4|0,10,4,<0.2|1,ND,ND,n.d.|2,30,<LOD,ND (0.6)|3,30,BDL,0.8 U"
     assert_allclose(list(read(text).columns.values()), [[10, 20, 30, 30], [4, 0, 0, 0], [0.1, 0.1, 0.3, 0.4]])
