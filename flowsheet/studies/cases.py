@@ -14,6 +14,7 @@ from flowsheet.api.result import Result
 from flowsheet.description.plant import description_of
 from flowsheet.equations.cache import exclusive
 from flowsheet.numerics.native.machine import Unavailable
+from flowsheet.results.composites import daily_means
 from flowsheet.results.dynamic import Run
 from flowsheet.results.provenance import portable
 from flowsheet.results.solution import solution_of
@@ -42,6 +43,7 @@ class Question:
     days: float | None = None
     times: tuple[float, ...] = ()
     cold: bool = False  # whether a dynamic run starts from a freshly inoculated plant
+    daily: tuple[str, ...] = ()  # those of `get` that are means over the day from each of the `times`
 
     @property
     def steady(self) -> bool:
@@ -219,7 +221,12 @@ def _in_time(batch: Batch, plants: list[Plant]) -> tuple[Floats, list[str]]:
         else:
             means = [figures(Run(*run.course()), question.get) for run in runs]
             columns.append([[mean[address] for address in question.get] for mean in means])
-    return np.hstack(columns), warnings_of(Run(*leader.course())) if leader.time else []
+    values = np.hstack(columns)
+    if question.daily:
+        leader.advance(1.0, followers)
+        daily = np.tile(np.isin(question.get, question.daily), len(question.times))
+        values[:, daily] = [daily_means(Run(*run.course()), question.daily, question.times).ravel() for run in runs]
+    return values, warnings_of(Run(*leader.course())) if leader.time else []
 
 
 def _difference(batch: Batch, plant: Plant, here: Floats, address: str) -> Floats:
