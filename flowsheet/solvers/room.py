@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +11,9 @@ import numpy as np
 from flowsheet.description.plant import Description
 from flowsheet.equations.system import System
 from processes.errors import InputError
+
+if sys.platform != "win32":
+    import resource
 
 SHARE = 0.5  # of the machine's memory that a run may take
 ASSUMED = 8e9  # bytes, where the system does not tell
@@ -28,9 +32,7 @@ def memory() -> float:
     for container in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
         with suppress(ValueError, OSError):
             limits.append(int(Path(container).read_text()))
-    with suppress(ImportError):
-        import resource
-
+    if sys.platform != "win32":
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min((limit for limit in limits if limit > 0), default=ASSUMED)
 
