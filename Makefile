@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: demo test test-slow lint docs benchmarks
+.PHONY: demo test test-slow test-lowest lint docs benchmarks
 
 demo: .venv/installed
 	$(BIN)/flowsheet run train
@@ -12,6 +13,13 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -n auto -m slow
 
+# The oldest libraries have no wheels for the newest Python, so PYTHON should be 3.11.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt .
+	$(LOWEST)/bin/python .ci/smoke.py
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -19,7 +27,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 docs: .venv/installed
-	$(BIN)/flowsheet validate --out docs
+	$(BIN)/flowsheet validate --out docs --overwrite
 	cd docs/images && ../../$(BIN)/python ../../examples/readme_pictures.py
 
 benchmarks: .venv/installed
