@@ -2,15 +2,15 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
+from flowsheet.arguments import checked
+from flowsheet.description import reading
 from flowsheet.description import unit as units
-from flowsheet.description.document import Document
 from flowsheet.description.gujer import model_of
 from flowsheet.description.plant import Description, description_of
 from flowsheet.equations.cache import exclusive, system_of
@@ -21,6 +21,7 @@ from processes.kinetics import Kinetics
 from processes.model import CONSERVED, Model
 
 
+@checked
 def check_block(settings: Mapping[str, Any], model: str = "asm2d", feed: Mapping[str, Any] | None = None) -> None:
     """Raise AssertionError unless a block conserves mass, gives nothing negative, is defined at zero, and gives the
     same answers under both solvers.
@@ -29,7 +30,7 @@ def check_block(settings: Mapping[str, Any], model: str = "asm2d", feed: Mapping
     `feed` has other settings for that influent.
     """
     described: dict[str, Any] = {"unit": dict(settings)}
-    document = Document({"model": model, "units": described}).anchored(Path())
+    document = reading.described({"model": model, "units": described})
     unit = units.build("unit", document, model_of(document))
     connections = [f"{unit.stream(port)} -> to_{port}" for port in unit.ports]
     described |= {f"to_{port}": {"type": "outlet", "model": unit.model.name} for port in unit.ports}
@@ -40,6 +41,7 @@ def check_block(settings: Mapping[str, Any], model: str = "asm2d", feed: Mapping
     check_plant(Plant(model=model, units=described, connections=connections))
 
 
+@checked
 def check_plant(plant: Plant, days: float = 0.5) -> None:
     """The checks of `check_block`, on a whole plant."""
     _defined_at_zero(description_of(plant))
@@ -53,6 +55,7 @@ def check_plant(plant: Plant, days: float = 0.5) -> None:
     _agree(one, other, 5e-3)
 
 
+@checked
 def check_model(model: str | os.PathLike[str] | Model) -> None:
     """Raise AssertionError unless a model conserves mass, uses up nothing that is absent, is defined at
     zero, and gives the same answers under both solvers."""
@@ -80,7 +83,7 @@ def check_model(model: str | os.PathLike[str] | Model) -> None:
 
 
 def _model(name: str) -> Model:
-    return model_of(Document({"model": name}).anchored(Path()))
+    return model_of(reading.described({"model": name}))
 
 
 def _liquor(model: Model) -> dict[str, float]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
+from flowsheet.arguments import checked
 from processes import MODELS
 from processes.errors import FlowsheetError, InputError
 from processes.model import Model
@@ -45,6 +46,7 @@ def _check_class(kind: type[Block]) -> None:
         raise InputError(f"{kind.__name__} must define both `states` and `derivatives`, or neither.")
 
 
+@checked
 def load_plugin(file: str | os.PathLike[str]) -> None:
     """Run a Python file, and register the blocks and models that it defines."""
     try:

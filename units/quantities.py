@@ -94,24 +94,38 @@ _MASS_OF = re.compile(rf"(?<![a-z])([kmμu]?g|lbs?|ppm|mol|mmol)[ _-]?({_BASIS})
 _TRAILING_BASIS = re.compile(rf" (?:as )?({_BASIS})$", re.I)
 _FACTOR = re.compile(r"([^\W\d_]+|°[CFKcfk]|%)(?:(?:\^|\*\*)?(-?[1-4]))?(?!\d)[ .*·⋅]*")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NARROW = {0xFF01 + i: 0x21 + i for i in range(94)} | {ord("−"): "-", ord("–"): "-"}  # full-width signs, and dashes
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,.'’\s])[0-9]{3}(\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?(?![0-9.,])")
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?![0-9.,])")
 
 
 def parse(text: str, unit_wanted: str) -> float:
     """The value of text such as `40 L/h` in the wanted unit. A bare number is taken to be in that unit already."""
     if len(text) > _MAX_LENGTH:
         raise ValueError(f"'{text[:20]}...' is too long for a number with a unit")
-    text = text.strip().replace("−", "-")
+    text = _plain_digits(text.strip().translate(_NARROW))
     if not (number := _NUMBER.match(text)):
         raise ValueError(f"'{text}' is not a number, or a number followed by a unit such as {unit_wanted}")
     unit = text[number.end() :].strip()
     if re.match(r",\d", unit):
-        raise ValueError(f"'{text}' has a comma: write a decimal point, and no thousands separator")
+        raise ValueError(f"the comma in '{text}' can be read in two ways: write a decimal point, or leave it out")
     if re.match(r"[\d.*^+:'-]", unit) and not re.match(r"1 ?/|-$", unit):
-        raise ValueError(f"'{text}' is not one plain number with a unit: arithmetic and digit groups are not read")
+        raise ValueError(
+            f"'{text}' is not one plain number with a unit: arithmetic is not read, and digit groups must be of three"
+        )
     value = _tidy(convert(float(number[0]), unit, unit_wanted)) if unit else float(number[0])
     if not math.isfinite(value):
         raise ValueError(f"'{text}' is too large")
     return value
+
+
+def _plain_digits(text: str) -> str:
+    """Without digit groups, and with a decimal point. 1,234 could be either and stays, as does 1.234."""
+    if grouped := _GROUPED.match(text):
+        if grouped[1] in ",." and not (grouped[2] or grouped[3]):
+            return text
+        return grouped[0].replace(grouped[1], "").replace(",", ".") + text[grouped.end() :]
+    return text.replace(",", ".", 1) if _DECIMAL_COMMA.match(text) else text
 
 
 def convert(value: Any, unit_given: str, unit_wanted: str) -> Any:

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 from flowsheet.api import result as results
 from flowsheet.api import simulation as simulations
-from flowsheet.description import yamlfile
-from flowsheet.description.document import FORMAT, Document, plain
+from flowsheet.arguments import checked, checked_methods
+from flowsheet.description import reading, yamlfile
+from flowsheet.description.document import FORMAT
 from flowsheet.description.plant import Described, Description, read
 from flowsheet.description.schema import TearMethod
-from flowsheet.files import atomic
+from flowsheet.files import atomic, spare
 from flowsheet.results.solution import Solution, Solved, solution_of
 from flowsheet.solvers.dynamic import Stepper, check_span
 from flowsheet.solvers.steady import steady_state
@@ -21,6 +22,7 @@ from processes.errors import InputError
 Start: TypeAlias = "results.Result | Mapping[str, float] | str | None"
 
 
+@checked
 def load(plant: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> "Plant":
     """Read a plant file, given by its path or by the name of a shipped plant, with some `settings` changed."""
     return plant_from(read(plant, settings or {}))
@@ -32,6 +34,7 @@ def plant_from(description: Description) -> "Plant":
     return plant
 
 
+@checked_methods
 class Plant(Described):
     """A plant, described with the same words as in its file.
 
@@ -48,8 +51,12 @@ class Plant(Described):
     200.0
     """
 
-    def __init__(self, **description: Any):
-        super().__init__(Description(Document(plain({"format": FORMAT} | description)).anchored(Path())))
+    def __init__(self, *misplaced: Any, **description: Any):
+        if misplaced:
+            raise InputError(
+                "a Plant takes keywords. Use flowsheet.load(FILE) for a file, or Plant(**data) for a dict."
+            )
+        super().__init__(Description(reading.described({"format": FORMAT} | description)))
 
     @property
     def name(self) -> str:
@@ -64,6 +71,9 @@ class Plant(Described):
         """A setting, in the standard units."""
         return self._description.setting(address)
 
+    def __setitem__(self, address: str, value: Any) -> None:
+        raise InputError(f"a plant never changes. Make another: plant.with_settings({{{address!r}: {value!r}}}).")
+
     def with_settings(self, settings: Mapping[str, Any]) -> "Plant":
         """A copy with these settings changed: `{"tank5.kla": 120}`. None removes one; `units.NAME` adds a unit."""
         return plant_from(self._description.changed(settings))
@@ -74,6 +84,7 @@ class Plant(Described):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plant as one file, which extends no other."""
+        spare(path, self._description.files)
         with atomic(Path(path)) as scratch:
             scratch.write_text(yamlfile.dump(self._description.portable(Path(path).parent)), encoding="utf-8")
 

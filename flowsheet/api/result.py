@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flowsheet.api import plant as plants
+from flowsheet.arguments import checked, checked_methods
 from flowsheet.results import saved
 from flowsheet.results.dynamic import Run
 from flowsheet.results.evaluation import Evaluation, evaluate
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@checked_methods
 class Result(Solved):
     """An immutable solution. Read it by address: `result["effluent.PO4"]`."""
 
@@ -85,11 +87,11 @@ class Result(Solved):
             "values": values,
         }
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the report, the tables and the saved result into a folder."""
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the report, the tables and the saved result into a folder. `overwrite` lets them replace your files."""
         from flowsheet.reports import write_result
 
-        write_result(self._solution, folder)
+        write_result(self._solution, folder, overwrite)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as one file, for `load_result`."""
@@ -104,6 +106,7 @@ class Result(Solved):
         return f"<{type(self).__name__} of {self._solution.plant.name!r}, by the {self.solver.name} solver>"
 
 
+@checked_methods
 class DynamicResult(Result):
     """`result["effluent.S_NH"]` is a pandas Series over time. `values`, `state` and `streams` give the last instant."""
 
@@ -129,6 +132,7 @@ class DynamicResult(Result):
         return self._solution.typical([address], start, end)[address]
 
 
+@checked_methods
 class Record(Result):
     """The steady or last values of a result whose plant cannot be built here, as when a plug-in is missing."""
 
@@ -145,6 +149,7 @@ class Record(Result):
         return f"<Saved values of {self._solution.contents.plant.get('name')!r}>"
 
 
+@checked
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Open a saved result, given as its file or as the folder that a run wrote."""
     solution = saved.load(path)

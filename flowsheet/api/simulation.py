@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from flowsheet.api import result as results
+from flowsheet.arguments import checked_methods
 from flowsheet.results.dynamic import Run
 from flowsheet.solvers.dynamic import Stepper
 
 
+@checked_methods
 class Simulation:
     """A dynamic run in progress: `advance` it, read it by address, and `set` what your controller decides."""
 

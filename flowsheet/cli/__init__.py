@@ -18,7 +18,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         from flowsheet.cli.app import app
 
-        app(arguments, prog_name="flowsheet")
+        app(arguments, prog_name="flowsheet", windows_expand_args=False)  # model.* is an address, not files
     except FlowsheetError as error:
         failed = isinstance(error, ConvergenceError)
         print(f"{'Not converged' if failed else 'Error'}: {error}", file=sys.stderr)

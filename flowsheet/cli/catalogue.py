@@ -6,7 +6,8 @@ from typing import Any
 from rich.console import RenderableType
 
 from flowsheet.cli.options import table
-from flowsheet.description.document import models_in, read, shipped
+from flowsheet.description.document import models_in
+from flowsheet.description.reading import read, shipped
 from flowsheet.description.starter import headline
 from processes import MODELS
 from processes.errors import InputError, did_you_mean

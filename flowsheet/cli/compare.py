@@ -1,13 +1,15 @@
 """`flowsheet compare`."""
 
+import glob
 import json
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import flowsheet
-from flowsheet.cli.options import AsJson, Days, Out, Plugins, assignment, console, open_plant, table
+from flowsheet.cli.options import AsJson, Days, Out, Overwrite, Plugins, assignment, console, open_plant, table
 from flowsheet.solvers.progress import progress_bar
 from processes.errors import ConvergenceError
 
@@ -25,16 +27,24 @@ def compare(
     ] = None,
     days: Days = None,
     out: Out = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
     """Set plants side by side, with their differences from the first."""
+    from flowsheet.description.plant import description_of
+    from flowsheet.studies.folder import output_of
+
+    plants = [file for name in plants for file in _expanded(name)]
     units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
     named = []
     for name, own in zip(plants, units, strict=True):
         foreign = set().union(*units) - own
         changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
         named.append({Path(name).stem: open_plant(name, changes)})
+    if out:
+        read = [file for each in named for plant in each.values() for file in description_of(plant).sources]
+        output_of("compare", out, read, overwrite).check()
     addresses = [address.strip() for text in get or () for address in text.split(",")]
     try:
         with progress_bar():
@@ -44,7 +54,7 @@ def compare(
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "values": {}}))
         raise
     if out:
-        found.write(out)
+        found.write(out, overwrite=overwrite)
     if as_json:
         print(json.dumps(found.to_dict(), indent=1))
         return
@@ -60,3 +70,8 @@ def compare(
         screen.print(figures, "")
     for warning in found.warnings:
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+
+
+def _expanded(name: str) -> list[str]:
+    """The shells of Windows leave `*.yaml` to the program."""
+    return [name] if os.path.exists(name) else sorted(glob.glob(name)) or [name]

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import typer
 
 import flowsheet
-from flowsheet.files import atomic
+from flowsheet.cli.options import Overwrite
+from flowsheet.files import Output
 from processes.errors import InputError
 from units.quantities import parse
 
@@ -99,6 +100,7 @@ def vesilind(
     decimal: Annotated[str | None, typer.Option(help="The decimal mark, . or , if the file leaves it unclear.")] = None,
     confidence: Annotated[float, _number("Confidence level")] = 0.95,
     plot: Plot = None,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """Fit V0 and n of v = V0 exp(-n X) to zone settling tests."""
@@ -106,7 +108,7 @@ def vesilind(
         raise typer.BadParameter("give . or ,", param_hint="--decimal")
     X, v, notes = _settling_tests(file, {"solids": solids, "velocity": velocity}, sheet=sheet, decimal=decimal)
     fit = _call(flowsheet.design.fit_vesilind, solids=X, velocities=v, confidence=confidence)
-    _save(plot, flowsheet.design.plot_vesilind, fit)
+    _save(plot, flowsheet.design.plot_vesilind, fit, overwrite, file)
     _show(f"Vesilind fit to {len(X)} tests", _rows(fit), [*notes, *fit.warnings], as_json)
     if not as_json:
         typer.echo(f"settling: {{type: vesilind, v0: {fit.v0:.1f}, n: {fit.n:.8f}}}")
@@ -122,6 +124,7 @@ def state_point(
     mlss: Annotated[float, _number("Feed solids", "g/m3")],
     derating: Derating = 1.0,
     plot: Plot = None,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """A settler's load beside its limits, its highest MLSS and flow, and its least underflow."""
@@ -130,7 +133,7 @@ def state_point(
         _call(flowsheet.design.state_point, **options),
         _call(flowsheet.design.settler_capacity, **options),
     )
-    _save(plot, flowsheet.design.plot_state_point, point)
+    _save(plot, flowsheet.design.plot_state_point, point, overwrite)
     _show("State point", _rows(point) + _rows(capacity), point.warnings, as_json)
 
 
@@ -205,7 +208,7 @@ def _settling_tests(file: Path, headers: dict[str, Any], **settings: Any) -> tup
 
 def _inputs(options: dict[str, Any]) -> dict[str, Any]:
     """A command's options as the arguments of its function."""
-    inputs = {name: value for name, value in options.items() if name not in ("as_json", "plot")}
+    inputs = {name: value for name, value in options.items() if name not in ("as_json", "plot", "overwrite")}
     if "v0" in inputs:
         inputs["settling"] = {"v0": inputs.pop("v0"), "n": inputs.pop("n")}
     return inputs
@@ -259,7 +262,7 @@ def _text(value: Any, between: str) -> str:
     return f"{value:.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
-def _save(path: Path | None, draw: Callable[..., Any], result: Any) -> None:
+def _save(path: Path | None, draw: Callable[..., Any], result: Any, overwrite: bool, *read: Path) -> None:
     if path is None:
         return
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -268,5 +271,5 @@ def _save(path: Path | None, draw: Callable[..., Any], result: Any) -> None:
 
     figure = Figure(figsize=(7, 4.8), layout="constrained")
     draw(result, figure.subplots())
-    with atomic(path) as scratch:
-        figure.savefig(scratch, dpi=150)
+    with Output(path.parent, [path.name], read, overwrite).staged() as scratch:
+        figure.savefig(scratch / path.name, dpi=150)

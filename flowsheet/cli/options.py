@@ -31,6 +31,7 @@ SolverName = Annotated[
 ]
 Days = Annotated[float | None, typer.Option("--days", metavar="N", help="Run on from the steady state for N days.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the results into this folder.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Let the output replace files that are not flowsheet's.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON only.")]
 
 
@@ -54,6 +55,14 @@ def open_plant(name: str, settings: list[str] | None = None, plugins: list[Path]
             value if address.endswith(".file") and value != "null" else yamlfile.parse(value, f"--set {address}")[0]
         )
     return flowsheet.load(name, changes)
+
+
+def check_output(plant: "Plant", steady: bool, out: Path, overwrite: bool) -> None:
+    """Refuse before a solve what `Result.write` would refuse after it."""
+    from flowsheet.description.plant import description_of
+    from flowsheet.reports.output import output_of
+
+    output_of(description_of(plant), steady, out, overwrite).check()
 
 
 def console(stderr: bool = False) -> "Console":

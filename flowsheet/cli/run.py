@@ -10,10 +10,12 @@ from flowsheet.cli.options import (
     AsJson,
     Days,
     Out,
+    Overwrite,
     PlantName,
     Plugins,
     Settings,
     SolverName,
+    check_output,
     console,
     open_plant,
     table,
@@ -39,12 +41,15 @@ def run(
         str | None, typer.Option(metavar="RESULT", help="A saved result to start from, or `cold` for a new plant.")
     ] = None,
     out: Out = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
     """Find a plant's steady state, or run it through time."""
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
     begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
+    if out:
+        check_output(loaded, days is None, out, overwrite)
     try:
         with progress_bar():
             if days is None:
@@ -56,7 +61,7 @@ def run(
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "balances": {}, "values": {}}))
         raise
     if out:
-        result.write(out)
+        result.write(out, overwrite=overwrite)
     if as_json:
         print(json.dumps(result.to_dict(), indent=1))
     else:

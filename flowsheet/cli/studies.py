@@ -6,7 +6,18 @@ from typing import Annotated, Any
 import typer
 
 import flowsheet
-from flowsheet.cli.options import Days, Out, PlantName, Plugins, Settings, assignment, console, open_plant, table
+from flowsheet.cli.options import (
+    Days,
+    Out,
+    Overwrite,
+    PlantName,
+    Plugins,
+    Settings,
+    assignment,
+    console,
+    open_plant,
+    table,
+)
 from flowsheet.description import yamlfile
 from flowsheet.text import shown
 from processes.errors import ConvergenceError, InputError
@@ -45,10 +56,11 @@ def sweep(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Solve every combination of some settings' values."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     study = flowsheet.sweep(
         open_plant(plant, settings, plugins), _pairs(vary, "--vary"), _split(get), days=days, **running
     )
@@ -76,13 +88,14 @@ def optimise(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Find the settings that minimise a result or a weighted sum, within bounds and limits."""
     terms = _weights(minimise, "--minimise") | {a: -weight for a, weight in _weights(maximise, "--maximise").items()}
     if not terms:
         raise InputError("say what to optimise, with --minimise ADDRESS or --maximise ADDRESS.")
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {
         "limits": limits or (),
         "scenarios": _named(scenario, "--scenario") or None,
@@ -116,10 +129,11 @@ def calibrate(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Fit settings to measurements, steady or over time, from one experiment or several."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     study = flowsheet.calibrate(
         open_plant(plant, settings, plugins),
         data,
@@ -153,13 +167,14 @@ def sensitivity(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Rank settings by their effect on results."""
     if method == "local" and any("=" in text for text in vary or ()):
         raise InputError("local sensitivities take no range. Drop it, or add --method morris or sobol.", file="--vary")
     varied = _pairs(vary, "--vary") if method in ("morris", "sobol") else _split(vary or ["model.*"])
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {"method": method, "samples": samples, "seed": seed, "days": days}
     study = flowsheet.sensitivity(open_plant(plant, settings, plugins), varied, _split(get), **asked, **running)
     _show(study, out, "sensitivity")
@@ -187,10 +202,11 @@ def uncertainty(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Find the spread of results, and the chance of meeting limits, when settings are uncertain."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {"limits": limits or (), "samples": samples, "seed": seed, "days": days}
     loaded = open_plant(plant, settings, plugins)
     study = flowsheet.uncertainty(loaded, _pairs(vary, "--vary"), _split(get or []), **asked, **running)
@@ -199,6 +215,11 @@ def uncertainty(
 
 def _split(texts: list[str]) -> list[str]:
     return [address.strip() for text in texts for address in text.split(",")]
+
+
+def _options(given: dict[str, Any]) -> Any:
+    """Those of a command's arguments that say how any study runs."""
+    return {name: given[name] for name in ("out", "overwrite", "workers", "scheduler", "fresh", "solver")}
 
 
 def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:

@@ -6,18 +6,21 @@ from typing import Annotated
 import typer
 
 from flowsheet import validation
-from flowsheet.cli.options import AsJson, Out, console, table
-from flowsheet.validation.page import cells, fits, method, reasons, summary, write
+from flowsheet.cli.options import AsJson, Out, Overwrite, console, table
+from flowsheet.validation.page import cells, fits, method, outputs, reasons, summary, write
 
 
 def validate(
     topics: Annotated[list[str] | None, typer.Argument(help="Only these topics, such as ribes.")] = None,
     as_json: AsJson = False,
     out: Out = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Recompute the published cases, and print each one's method and rows. --out writes a summary with plots."""
-    found = {}
-    for topic, module in validation.topics(topics).items():
+    found, modules = {}, validation.topics(topics)
+    for output in outputs(modules, out, overwrite) if out else ():
+        output.check()
+    for topic, module in modules.items():
         found[topic] = checks = module.checks()
         if not as_json:
             rows = table(
@@ -41,7 +44,7 @@ def validate(
             console().print(f"{module.TITLE} ({topic})", "", method(module), "", rows, *notes, "", sep="\n")
     everything = [check for checks in found.values() for check in checks]
     if out:
-        write(found, out)
+        write(found, out, overwrite)
     if as_json:
         listed = [{"topic": topic} | check.to_dict() for topic, checks in found.items() for check in checks]
         print(json.dumps(listed, indent=1))

@@ -1,52 +1,22 @@
 """The data of a plant as written, with the place that each value came from."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path as File
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from flowsheet.description import yamlfile
 from flowsheet.description.schema import PlantFile
 from flowsheet.description.yamlfile import Path, address
-from flowsheet.tables.text import read_text
 from processes.errors import InputError, did_you_mean
 
 FORMAT = 1
-MAX_BYTES = 2_000_000
-MAX_EXTENDS = 20
-# How the plants of the first release begin. A later one yields to a user's file of its name, which may be the older.
-FIRST_SHIPPED = ("a2o", "adm1", "bsm", "lilley", "mbr", "pst", "ribes", "sbr", "sorour", "whole_plant")
-
-_PACKAGE = File(__file__).parent.parent
-CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"  # wheel or checkout
+CHANGED = "changed setting"  # the origin of a value that came from --set or with_settings
+_ARROW = re.compile(r"→|(?<=\s)(?:-->|[=–—−]>|[⟶➔➜➝⇒])(?=\s)")  # as word processors and other tools write it
 
 Schema = TypeVar("Schema", bound=BaseModel)
-
-
-def shipped() -> dict[str, File]:
-    return {file.stem: file for file in sorted(CONFIGS.glob("*.yaml"))}
-
-
-def find(name: str | os.PathLike[str], folder: File = File(), unless: File | None = None) -> File:
-    """A plant file by its path, or a shipped one by its name."""
-    text = os.fspath(name)
-    path = folder / os.path.expanduser(text)
-    if os.path.isfile(path) and path.resolve() != unless:
-        return path
-    stem, own = text.removeprefix("configs/").removesuffix(".yaml"), File(f"{path}.yaml")
-    if stem in shipped() and (stem.startswith(FIRST_SHIPPED) or not os.path.isfile(own) or own.resolve() == unless):
-        return shipped()[stem]
-    if os.path.isfile(own):
-        return own
-    if os.path.isfile(path):
-        return path
-    nearby = [str(File(text).with_name(file.name)) for file in path.parent.glob("*.y*ml")] if File(text).name else []
-    raise InputError(
-        f"there is no plant file, and no shipped plant, '{text}'. {did_you_mean(text, [*shipped(), *nearby])}"
-    )
 
 
 @dataclass(frozen=True)
@@ -55,11 +25,25 @@ class Document:
 
     data: dict[str, Any]
     origins: Mapping[Path, tuple[str, int | None]] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()  # what was assumed or passed over in reading it
 
     def error(self, path: Path, problem: str) -> InputError:
-        known = next((path[:n] for n in range(len(path), -1, -1) if path[:n] in self.origins), None)
-        file, line = (None, None) if known is None else self.origins[known]
+        file, line = self.origin(path)
         return InputError(problem, file=file, line=line, field=address(path))
+
+    def origin(self, path: Path) -> tuple[str | None, int | None]:
+        """The file and the line of a value, or of the nearest group that it stands in."""
+        known = next((path[:n] for n in range(len(path), -1, -1) if path[:n] in self.origins), None)
+        return (None, None) if known is None else self.origins[known]
+
+    def stated_over(self, path: Path, other: Path) -> bool:
+        """Whether a value was given on top of a plant that had another: as a changed setting, or in a variant."""
+        layers = [self.origin(())[0], CHANGED]
+        own, others = (layers.index(file) if file in layers else -1 for file, _ in map(self.origin, (path, other)))
+        return self.get(path) is not None and own > others
+
+    def remarked(self, path: Path, remark: str) -> "Document":
+        return replace(self, remarks=(*self.remarks, str(self.error(path, remark))))
 
     def get(self, path: Path) -> Any:
         value: Any = self.data
@@ -80,26 +64,8 @@ class Document:
         remedy = did_you_mean(first, [*units, *PlantFile.model_fields])
         raise InputError(f"there is no unit or setting '{first}'. {remedy}", field=address)
 
-    def with_settings(self, settings: Mapping[str, Any], origin: str) -> "Document":
-        document = self
-        for name, value in plain(settings).items():
-            path = document.path(name)
-            if value is None and document.get(path) is None:
-                siblings = document.get(path[:-1]) or ()
-                raise InputError(
-                    f"this is not set, so it cannot be removed. {did_you_mean(path[-1], siblings)}", field=name
-                )
-            if isinstance(kind := document.get(path[:-1]), str):  # short for {type: kind}
-                document = document.replaced(path[:-1], {"type": kind}, origin)
-            document = document.replaced(path, _absolute({path[-1]: value}, File())[path[-1]], origin)
-        return _with_model(document, File())
-
-    def anchored(self, folder: File) -> "Document":
-        """The document free of the folder that its paths are relative to."""
-        return _with_model(Document(_absolute(self.data, folder), self.origins), folder)
-
-    def replaced(self, path: Path, value: Any, origin: str) -> "Document":
-        """A copy with one value replaced; None removes it."""
+    def replaced(self, path: Path, value: Any, origin: str | None = None) -> "Document":
+        """A copy with one value replaced; None removes it. Without an origin, it keeps the place of the old one."""
 
         def within(data: Any, keys: Path) -> Any:
             if not keys:
@@ -109,8 +75,10 @@ class Document:
             old = data if isinstance(data, dict) else {}
             return {k: v for k, v in (old | {keys[0]: within(old.get(keys[0]), keys[1:])}).items() if v is not None}
 
+        if origin is None:
+            return replace(self, data=within(self.data, path))
         kept = {known: place for known, place in self.origins.items() if known[: len(path)] != path}
-        return Document(within(self.data, path), kept | {path: (origin, None)})
+        return Document(within(self.data, path), kept | {path: (origin, None)}, self.remarks)
 
     def port(self, unit: str, port: str) -> Path:
         """Where a unit's port is named: in its `draws`, say."""
@@ -134,19 +102,6 @@ class Document:
         raise self.error((*path, *keys), _explain(error, schema))
 
 
-def _with_model(document: Document, folder: File) -> Document:
-    """A model file takes the place of its name, so that the plant carries its equations wherever it goes."""
-    name = document.data.get("model")
-    if not isinstance(name, str) or not name.lower().endswith((".yaml", ".yml")):
-        return document
-    if not os.path.isfile(file := folder / name):
-        raise document.error(("model",), f"there is no file '{file}'. Paths are relative to the plant file.")
-    data, lines = yamlfile.parse(read_text(file, MAX_BYTES), file)
-    origins = {("model", *path): (str(file), line) for path, line in lines.items()}
-    model = {"name": file.stem} | data if isinstance(data, dict) else {}
-    return Document(document.data | {"model": model}, {**document.origins, **origins})
-
-
 def _explain(error: Any, schema: type[BaseModel]) -> str:
     kind, context, given = error["type"], error.get("ctx", {}), error["input"]
     if kind == "extra_forbidden":
@@ -161,7 +116,13 @@ def _explain(error: Any, schema: type[BaseModel]) -> str:
         return f"{str(given)[:60]!r} is not a choice here. {did_you_mean(given, [c.strip(chr(39)) for c in choices])}"
     if kind == "value_error":
         return str(context["error"]).rstrip(".") + ("" if str(context["error"]).endswith("?") else ".")
+    if kind == "too_long":
+        count, most = context["actual_length"] or len(given), context["max_length"]
+        return f"this has {count:,} entries, over the limit of {most:,}. Give fewer."
+    if kind == "too_short":
+        return f"this has {context['actual_length']} entries, and needs at least {context['min_length']}. Add more."
     wanted = "give a mapping of `name: value`" if kind.startswith(("dict", "model")) else error["msg"]
+    wanted = "give a list, as in `[a, b]`" if kind in ("list_type", "tuple_type") else wanted
     return f"{wanted.replace('Input should', 'it must')}, not {repr(given)[:60]}. Correct the value."
 
 
@@ -181,32 +142,6 @@ def _fields(schema: type[BaseModel], loc: tuple[Any, ...]) -> list[str]:
     return [name for model in here for name in model.model_fields]
 
 
-def read(file: File, children: tuple[File, ...] = ()) -> Document:
-    """A plant file, laid over the one that it `extends`."""
-    data, lines = yamlfile.parse(read_text(file, MAX_BYTES), file)
-    document = Document(data, {path: (str(file), line) for path, line in lines.items()} | {(): (str(file), 1)})
-    if not isinstance(data, dict):
-        raise document.error(
-            (), "a plant file holds `format: 1`, `model`, `units` and `connections`. Try `flowsheet new`."
-        )
-    version = data.get("format", FORMAT if "extends" in data else None)
-    if str(version) not in ("1", "1.0"):
-        newer = isinstance(version, int) and version > FORMAT
-        remedy = "Upgrade flowsheet to read this file." if newer else f"Start the file with `format: {FORMAT}`."
-        raise document.error(("format",), f"this version of flowsheet reads format {FORMAT}. {remedy}")
-    document = Document(data | {"format": FORMAT}, document.origins).anchored(file.parent)
-    if "extends" not in data:
-        return document
-    try:
-        parent = find(str(data["extends"]), file.parent, unless=file.resolve())
-    except InputError as error:
-        raise document.error(("extends",), error.problem) from None
-    children = (*children, file.resolve())
-    if parent.resolve() in children or len(children) > MAX_EXTENDS:
-        raise document.error(("extends",), f"the files extend each other in a circle, or over {MAX_EXTENDS} deep.")
-    return _overlay(read(parent, children), document)
-
-
 def with_files(data: Any, change: Callable[[str], Any]) -> Any:
     """A copy of a plant's data with the path of each data file changed."""
     if isinstance(data, list):
@@ -216,9 +151,10 @@ def with_files(data: Any, change: Callable[[str], Any]) -> Any:
     return {k: change(v) if k == "file" and isinstance(v, str) else with_files(v, change) for k, v in data.items()}
 
 
-def _absolute(data: Any, folder: File) -> Any:
-    """The data with every `file` made absolute, so that it keeps its meaning wherever it is used."""
-    return with_files(data, lambda file: os.path.abspath(folder / os.path.expanduser(file)))
+def files_in(data: Any) -> list[str]:
+    found: list[str] = []
+    with_files(data, found.append)
+    return found
 
 
 def plain(value: Any) -> Any:
@@ -234,46 +170,9 @@ def plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _overlay(parent: Document, child: Document) -> Document:
-    """Mappings merge, unless their `type` differs; null removes. A port connected anew drops its old connection."""
-
-    def merged(old: Any, new: Any) -> Any:
-        if not isinstance(new, dict):
-            return new
-        if not isinstance(old, dict) or new.get("type", old.get("type")) != old.get("type"):
-            old = {}
-        return {k: merged(old.get(k), v) if k in new else v for k, v in (old | new).items() if v is not None}
-
-    data = merged({k: v for k, v in parent.data.items() if k not in ("name", "description")}, child.data)
-    del data["extends"]
-    data |= {"model": child.data["model"]} if child.data.get("model") else {}
-    origins = {**parent.origins, **child.origins}
-    own, inherited, units = child.data.get("connections") or [], parent.data.get("connections") or [], data.get("units")
-    if isinstance(own, list) and isinstance(inherited, list) and isinstance(units, dict):
-        rerouted = {source for chain in own for source, _ in hops(chain)}
-        removed = set(parent.get(("units",)) or ()) - set(units)
-        data["connections"] = list(own)
-        for i, chain in enumerate(inherited):
-            for source, target in hops(chain):
-                if source not in rerouted and not removed & {source.split(".")[0], target} and not _gone(source, child):
-                    origins["connections", len(data["connections"])] = parent.origins.get(
-                        ("connections", i), ("", None)
-                    )
-                    data["connections"].append(f"{source} -> {target}")
-    return Document(data, origins)
-
-
-def _gone(source: str, child: Document) -> bool:
-    """Whether a variant removes the flow that gave this port its name."""
-    unit, _, port = source.partition(".")
-    settings = child.get(("units", unit))
-    groups = settings.values() if isinstance(settings, dict) else ()
-    return any(isinstance(group, dict) and port in group and group[port] is None for group in groups)
-
-
 def hops(chain: Any) -> list[tuple[str, str]]:
     """`a -> b.port -> c` as (a, b) and (b.port, c)."""
-    names = [name.strip() for name in str(chain).replace("→", "->").split("->")]
+    names = [name.strip() for name in _ARROW.sub("->", str(chain)).split("->")]
     return [
         (names[i], names[i + 1].split(".")[0] if i + 2 < len(names) else names[i + 1]) for i in range(len(names) - 1)
     ]

@@ -9,6 +9,7 @@ from math import comb
 import networkx as nx
 
 from flowsheet.description.document import Document, hops
+from flowsheet.description.spelling import meant
 from flowsheet.description.unit import Unit
 from processes.errors import did_you_mean
 from units.block import MAIN
@@ -204,7 +205,7 @@ def _links(units: Mapping[str, Unit], document: Document) -> dict[str, Link]:
         if not hops(chain):
             raise document.error(path, f"'{chain}' connects nothing. Write it as `from -> to`.")
         for source, target in hops(chain):
-            source = source.removesuffix(f".{MAIN}")
+            source = meant(source.removesuffix(f".{MAIN}"), ports)
             if source not in ports:
                 problem = "has no outflow" if source in units else "is no unit or port"
                 raise document.error(path, f"'{source}' {problem}. {did_you_mean(source, ports)}")

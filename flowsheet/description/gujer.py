@@ -11,6 +11,7 @@ from pydantic import Field
 from flowsheet.description.document import Document
 from flowsheet.description.schema import Parts
 from processes import MODELS
+from processes.conservation import closed, settles
 from processes.errors import InputError, did_you_mean
 from processes.expressions import Expression, parse
 from processes.model import CONSERVED, Component, Model, Names, Parameter, Process
@@ -18,6 +19,8 @@ from units import BLOCKS
 from units.fields import Factor, Settings
 
 Formula = float | str
+
+OPEN = "?"  # a coefficient that follows from conservation
 
 
 class ComponentEntry(Settings):
@@ -43,7 +46,9 @@ class ParameterEntry(Settings):
 
 class ProcessEntry(Settings):
     rate: Formula = Field(description="Per m3 and day, from components, parameters, T and, where it is known, pH.")
-    stoichiometry: dict[str, Formula] = Field(description="Coefficients by component; the closing ones follow.")
+    stoichiometry: dict[str, Formula] = Field(
+        description="Coefficients by component; the closing ones, and `?`, follow."
+    )
 
 
 class ModelFile(Settings):
@@ -56,6 +61,7 @@ class ModelFile(Settings):
     components: dict[str, ComponentEntry] = Field({}, max_length=200, description="Names start with S_ or X_.")
     parameters: dict[str, ParameterEntry | Factor] = Field({}, max_length=2000)
     processes: dict[str, ProcessEntry] = Field({}, max_length=500)
+    matrix: str | None = Field(None, description="A table with more processes, components and parameters.")
     without: list[str] = Field([], description="Processes to leave out.")
 
 
@@ -131,19 +137,30 @@ def _extend(base: Model, described: ModelFile, document: Document) -> Model:
 
     sample = base.concentrations(np.ones(len(base.components)), Names(**base.values()), 20.0)
     variables = [*vars(sample).keys() - {"signed"}, *described.components]
-    species = [*(s.name for s in (*base.components, *base.gases)), *described.components]
+    species = {s.name: s for s in (*base.components, *base.gases, *components)}
+    values = Names(**base.values() | {name: parameter.value for name, parameter in parameters.items()})
     rows = {}
     for name, process in described.processes.items():
-        for unknown in process.stoichiometry.keys() - species:
+        given, path = process.stoichiometry, ("processes", name, "stoichiometry")
+        for unknown in given.keys() - species:
             problem = f"there is no such component. {did_you_mean(unknown, species)}"
-            raise document.error(("model", "processes", name, "stoichiometry", unknown), problem)
+            raise document.error(("model", *path, unknown), problem)
         rate = parsed(process.rate, [*sorted(variables), *constants], "processes", name, "rate")
-        nu = {k: parsed(v, constants, "processes", name, "stoichiometry", k) for k, v in process.stoichiometry.items()}
-        rows[name] = (rate, nu)
+        nu = {species[k]: parsed(v, constants, *path, k) for k, v in given.items() if v != OPEN}
+        free = [species[k] for k, v in given.items() if v == OPEN]
+        free += [species[k] for k in base.closing.values() if free and k not in given]
+        if free and not settles(free, values):
+            problem = f"conservation does not settle all of {', '.join(s.name for s in free)}. Give one more of them."
+            raise document.error(("model", *path), problem)
+        rows[name] = (rate, nu, free)
 
     def processes(c: Any, p: Any) -> dict[str, Process]:
-        value = (vars(p) | vars(c)).__getitem__
-        return {name: Process(rate(value), **{k: v(value) for k, v in nu.items()}) for name, (rate, nu) in rows.items()}
+        value, built = (vars(p) | vars(c)).__getitem__, {}
+        for name, (rate, nu, free) in rows.items():
+            known = {component: coefficient(value) for component, coefficient in nu.items()}
+            found = closed(known, free, p) if free else {}
+            built[name] = Process(rate(value), **{component.name: v for component, v in known.items()}, **found)
+        return built
 
     return base.extend(
         described.name,

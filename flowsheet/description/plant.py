@@ -1,7 +1,8 @@
 """The description of a plant: checked, immutable data, which every layer above reads."""
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path as File
 from typing import Any
@@ -9,20 +10,21 @@ from typing import Any
 from pydantic import BaseModel
 
 import flowsheet.plugins  # noqa: F401 (lets the catalogues find installed plug-ins)
-from flowsheet.description import document as documents
-from flowsheet.description.document import FORMAT, Document, plain, with_files
+from flowsheet.description import reading
+from flowsheet.description.data import Data
+from flowsheet.description.document import CHANGED, FORMAT, Document, plain, with_files
 from flowsheet.description.evaluation import CARBON_SOURCES, CURVES, METAL_SALTS, OTHER_PRICES
 from flowsheet.description.graph import Layout
 from flowsheet.description.gujer import model_of
 from flowsheet.description.schema import PlantFile
+from flowsheet.description.terms import LATE, in_terms_of
 from flowsheet.description.unit import Unit, build
 from flowsheet.description.yamlfile import Path
+from flowsheet.files import is_temporary
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
 from units import BLOCKS
 from units.waveform import Waveform
-
-CHANGED = "changed setting"  # the origin of a value that came from --set or with_settings
 
 
 class Description:
@@ -35,9 +37,11 @@ class Description:
     layout: Layout
 
     def __init__(self, document: Document, like: "Description | None" = None):
-        self.document = document
+        document.validate(PlantFile, {k: v for k, v in document.data.items() if v is not None and k not in LATE})
+        self.model = model_of(document)
+        self.document = document = in_terms_of(self.model, document)
         self.spec = spec = document.validate(PlantFile, {k: v for k, v in document.data.items() if v is not None})
-        self.name, self.model = spec.name, model_of(document)
+        self.name = spec.name
         try:
             self.model.check_parameters(spec.parameters)
             self.parameters = self.model.values(spec.parameter_set) | spec.parameters
@@ -79,6 +83,17 @@ class Description:
         return {f"{name}.{key}": w for name, unit in self.units.items() for key, w in unit.waveforms.items()}
 
     @property
+    def files(self) -> dict[str, Data]:
+        """The data files by their paths, as they were read."""
+        return {path: data for unit in self.units.values() for path, data in unit.files.items()}
+
+    @property
+    def sources(self) -> list[str]:
+        """Every file that the plant was read from."""
+        origins = {file for file, line in self.document.origins.values() if line}
+        return [*sorted(origins), *self.files]
+
+    @property
     def varied(self) -> list[str]:
         """The settings that targets decide."""
         return [target.vary for target in self.spec.targets.values()]
@@ -93,16 +108,28 @@ class Description:
         return plain(value)
 
     def changed(self, settings: Mapping[str, Any], origin: str = CHANGED) -> "Description":
-        return Description(self.document.with_settings(settings, origin), self)
+        document = reading.with_settings(self.document, settings, origin)
+        if origin == "target":
+            document = replace(document, remarks=(*document.remarks, *self._first_guesses(settings)))
+        return Description(document, self)
+
+    def _first_guesses(self, found: Collection[str]) -> Iterator[str]:
+        """Remarks on the values that the user gave on top of a target, which now replaces them."""
+        for name, target in self.spec.targets.items():
+            path = self.document.path(target.vary)
+            if target.vary in found and self.document.stated_over(path, ("targets", name, "vary")):
+                remark = f"the target '{name}' decides this, so the value given is only a first guess."
+                yield str(self.document.error(path, f"{remark} To use it, set targets.{name} to null."))
 
     def was_changed(self, address: str) -> bool:
         """Whether the user changed this setting after the plant was described."""
         return self.document.origins.get(self.document.path(address), ("",))[0] == CHANGED
 
     def portable(self, folder: File) -> dict[str, Any]:
-        """The data for a file in some folder."""
+        """The data for a file in some folder. Data files that came out of a saved result are copied there."""
 
         def relative(file: str) -> str:
+            file = self.files[file].copied_to(folder) if is_temporary(file) else file
             try:
                 return File(os.path.relpath(file, folder)).as_posix()
             except ValueError:  # on another drive
@@ -170,7 +197,11 @@ class Description:
             for address, values in unit.block.extremes().items():
                 for value in values:
                     try:
-                        build(address.split(".")[0], self.document.with_settings({address: value}, name), self.model)
+                        build(
+                            address.split(".")[0],
+                            reading.with_settings(self.document, {address: value}, name),
+                            self.model,
+                        )
                     except InputError as error:
                         problem = f"this can drive {address} to {value:g}, but {error.problem}"
                         raise self.document.error(("units", name), problem) from None
@@ -187,9 +218,10 @@ class Description:
 
 def read(plant: str | os.PathLike[str], settings: Mapping[str, Any]) -> Description:
     """A plant file, given by its path or by the name of a shipped plant, with some settings changed."""
-    file = documents.find(plant)
-    document = documents.read(file)
-    return Description(Document({"name": file.stem} | document.data, document.origins).with_settings(settings, CHANGED))
+    file = reading.find(plant)
+    document = reading.read(file)
+    document = replace(document, data={"name": file.stem} | document.data)
+    return Description(reading.with_settings(document, settings, CHANGED))
 
 
 class Described:
@@ -200,4 +232,6 @@ class Described:
 
 
 def description_of(plant: Described | Description) -> Description:
+    if not isinstance(plant, (Described, Description)):
+        raise InputError(f"give a plant, not {repr(plant)[:60]}. flowsheet.load(FILE) reads one.")
     return plant if isinstance(plant, Description) else plant._description  # noqa: SLF001

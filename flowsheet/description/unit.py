@@ -8,7 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from flowsheet.description.document import Document
+from flowsheet.description import guard
+from flowsheet.description.data import Data, snapshot
+from flowsheet.description.document import Document, files_in
 from flowsheet.description.gujer import model_named
 from flowsheet.description.schema import PlantFile
 from flowsheet.tables import read_table
@@ -47,6 +49,7 @@ class Unit:
     model: Model  # of its contents and outflows
     inlet_model: Model
     overrides: Mapping[str, float]  # parameters from its own parameter set
+    files: Mapping[str, Data]  # that it read, by their paths
 
     @cached_property
     def numbers(self) -> dict[str, float]:
@@ -107,7 +110,8 @@ def build(name: str, document: Document, plant_model: Model) -> Unit:
         kind = BLOCKS[data["type"]]
     except InputError as error:
         raise document.error((*path, "type"), error.problem) from None
-    block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
+    with guard.blaming(kind):
+        block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
     try:
         model, inlet_model = (
             plant_model
@@ -121,7 +125,9 @@ def build(name: str, document: Document, plant_model: Model) -> Unit:
         for shared in contents & {*block.parameters, *overrides}:
             remedy = "Streams carry it from unit to unit, so set it for the whole plant."
             raise InputError(f"{shared} is a content of a component. {remedy}", field=f"parameters.{shared}")
-        unit = Unit(name, data["type"], block.prepared(Kinetics(model), _read_table), model, inlet_model, overrides)
+        files = {file: snapshot(file) for file in files_in(data)}
+        block = guard.prepared(block, Kinetics(model), _read_table)
+        unit = Unit(name, data["type"], block, model, inlet_model, overrides, files)
         _check_ports(unit)
     except InputError as error:
         if error.file:

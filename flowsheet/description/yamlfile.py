@@ -4,8 +4,10 @@ Only text, numbers, true, false and null exist here: a unit called `NO` stays te
 build an object.
 """
 
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -19,6 +21,12 @@ Path = tuple[str | int, ...]
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _PASTED = re.compile(r"^```\w*[ \r]*$|\u200b", re.MULTILINE)  # fences and invisible spaces, as copied from a page
+_CURLY = re.compile("[“”„‘’«]([^“”„‘«»]*)[“”‘’»]")  # the quotation marks of word processors
+_INDENT = re.compile(r"^[^\S\n]+", re.MULTILINE)
+_TIGHT = re.compile(r"^([ \t]*[\w-]+)(?:：|:(?![\s/\\]|$))", re.MULTILINE)  # a key with no space after its colon
+# A title that ends with its line, and one in which `#2` starts no comment.
+_TITLE = re.compile(r"^((?:name|description): +)([^\s#].*)$(?!\n+[ \t]+[^\s#])", re.MULTILINE)
+_NUMBERED = re.compile(r"^((?:name|description): +)(\w[^#\n]*\S #\d.*)$(?!\n+[ \t]+[^\s#])", re.MULTILINE)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
@@ -32,11 +40,12 @@ def address(path: Path) -> str:
 
 def parse(text: str, file: object = None) -> tuple[Any, dict[Path, int]]:
     """The data, and the line at which each path into it starts."""
-    text = _PASTED.sub("", text.replace("\xa0", " "))
-    reader = _Reader(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)), file)
+    text = _NUMBERED.sub(_quoted, _PASTED.sub("", text.replace("\xa0", " ")))
     try:
-        return reader.document(), reader.lines
+        return _read(text, file)
     except yaml.MarkedYAMLError as error:
+        if mended := _mended(text, file):
+            return mended
         line = min((mark.line for mark in (error.problem_mark, error.context_mark) if mark), default=0)
         rows = text.split("\n")
         last = error.problem_mark.line if error.problem_mark else line
@@ -49,6 +58,34 @@ def parse(text: str, file: object = None) -> tuple[Any, dict[Path, int]]:
         raise InputError(problem, file=file, line=line + 1) from None
     except yaml.YAMLError:
         raise InputError("this is not a text file in YAML. Save it as plain text.", file=file) from None
+
+
+def _read(text: str, file: object) -> tuple[Any, dict[Path, int]]:
+    reader = _Reader(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)), file)
+    return reader.document(), reader.lines
+
+
+def _mended(text: str, file: object) -> tuple[Any, dict[Path, int]] | None:
+    """What text that is no YAML must have meant. A tab may stand for 2, 4 or 8 spaces, if that leaves one reading."""
+    text = _TITLE.sub(_quoted, _INDENT.sub(lambda found: re.sub(r"[^\t]", " ", found[0]), text))
+    text = _TIGHT.sub(lambda found: f"{found[1]}: ", text)
+    readings = []
+    for width in (2, 4, 8):
+        with suppress(yaml.YAMLError, InputError):
+            readings.append(_read(text.expandtabs(width), file))
+    return readings[0] if readings and all(lines == readings[0][1] for _, lines in readings) else None
+
+
+def _quoted(title: re.Match[str]) -> str:
+    """A line with a title, which may hold any punctuation. One that is YAML by itself stays."""
+    with suppress(yaml.YAMLError, InputError):
+        if title.re is _TITLE and isinstance(_read(title[0], None)[0].popitem()[1], str):
+            return title[0]
+    return title[1] + json.dumps(_unquoted(re.split(r"\s+#(?!\d)", title[2])[0].strip()), ensure_ascii=False)
+
+
+def _unquoted(text: str) -> str:
+    return found[1] if (found := _CURLY.fullmatch(text)) else text
 
 
 class _Reader:
@@ -102,20 +139,29 @@ class _Reader:
 
     def mapping(self, path: Path, in_braces: bool) -> dict[str, Any]:
         own: dict[str, Any] = {}
+        number: Any = None  # the value before, if it ends in a digit
         for key in self.children():
             if not isinstance(key, yaml.ScalarEvent):
                 raise self.error(key, "a key must be a plain name.", path)
-            here = (*path, key.value)
-            if key.value in own:
+            name, event = key.value if key.style else _unquoted(key.value), next(self.events)
+            if in_braces and isinstance(event, yaml.ScalarEvent) and not event.value and not event.style:
+                if name[:1].isdigit() and own:  # YAML took the comma of 14,5 for the end of the value
+                    if not (number and number.end_mark.index + 1 == key.start_mark.index):
+                        problem = "a comma ends a value here. Write numbers with a decimal point, and no separator."
+                        raise self.error(key, problem, (*path, list(own)[-1]))
+                    own[list(own)[-1]] = key.value = f"{number.value},{name}"
+                    number = key
+                    continue
+                if not (tight := re.fullmatch(r"(\w+)[:：] ?(.+)", name)):
+                    problem = "this has no value. Write `name: value`, with a space after the colon."
+                    raise self.error(key, problem, (*path, name))
+                name, event.value, event.end_mark = tight[1], tight[2], key.end_mark
+            here = (*path, name)
+            if name in own:
                 raise self.error(key, f"this key already stands in line {self.lines[here]}. Keep only one.", here)
             self.lines[here] = _line(key)
-            event = next(self.events)
-            if in_braces and isinstance(event, yaml.ScalarEvent) and not event.value and not event.style:
-                if key.value[:1].isdigit() and own:
-                    problem = "a comma ends a value here. Write numbers with a decimal point, and no separator."
-                    raise self.error(key, problem, (*path, list(own)[-1]))
-                raise self.error(key, "this has no value. Write `name: value`, with a space after the colon.", here)
-            own[key.value] = self.value(event, here)
+            own[name] = self.value(event, here)
+            number = event if isinstance(own[name], (int, float)) and isinstance(event, yaml.ScalarEvent) else None
         merged = own.pop("<<", [])
         for inherited in merged if isinstance(merged, list) else [merged]:
             if not isinstance(inherited, dict):
@@ -131,7 +177,7 @@ def _line(event: Any) -> int:
 def _scalar(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
-    return int(text) if _INTEGER.fullmatch(text) else float(text) if _FLOAT.fullmatch(text) else text
+    return int(text) if _INTEGER.fullmatch(text) else float(text) if _FLOAT.fullmatch(text) else _unquoted(text)
 
 
 class _Writer(yaml.SafeDumper):
@@ -140,6 +186,7 @@ class _Writer(yaml.SafeDumper):
 
 
 _Writer.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(f"{_FLOAT.pattern}$"), list("-+.0123456789"))
+_Writer.add_implicit_resolver("!curly", re.compile(f"{_CURLY.pattern}$"), list("“”„‘’«"))
 
 
 def dump(data: Any, inline: bool = False) -> str:

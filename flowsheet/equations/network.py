@@ -88,7 +88,7 @@ class Network:
                     source, _, rest = address.partition(".")
                     formulas[self.slots[address]] = self.nodes[source].value(rest).value
                 except InputError as error:
-                    raise plant.document.error(("units", reader), error.problem) from None
+                    raise error if error.file else plant.document.error(("units", reader), error.problem) from None
         return formulas
 
     def indices(self, links: Iterable[str]) -> Indices:

@@ -1,6 +1,5 @@
 """One unit's equations, recorded on symbols."""
 
-import traceback
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import casadi as ca
 import numpy as np
 
+from flowsheet.description.guard import blamed, guarded
 from flowsheet.description.unit import Unit
 from flowsheet.numerics.compiled import Opaque, jacobian
 from processes.errors import FlowsheetError, InputError, did_you_mean
@@ -89,13 +89,13 @@ class Node:
         self.unit, self.name, self.chemistry, self.numbers, self.sample = unit, unit.name, chemistry, numbers, sample
         self.block = unit.with_numbers(numbers)
         self.feed, self.model = bind(unit, self.block, chemistry, mix(inlets) if inlets else None, signals)
-        self.states = list(unit.block.states(sample.kinetics(unit.model)))
+        self.states = list(guarded(unit.block).states(sample.kinetics(unit.model)))
         self.state = symbols(len(self.states))
         self.opaque: list[Opaque] = []
         self._last = unit.numbers, unit.block  # the settings that Python code was last called with
 
     def initial(self, unit: Unit, feed: Feed, model: Kinetics) -> Vector:
-        return unit.block.initial(feed, model)
+        return guarded(unit.block).initial(feed, model)
 
     def describe(self, state: str) -> Component:
         """A state's size and sign: those of the component that it is named after, if any."""
@@ -114,7 +114,7 @@ class Node:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")
-                recorded = equations(self.block, self.state.copy(), self.feed, self.model)
+                recorded = equations(guarded(self.block), self.state.copy(), self.feed, self.model)
                 return _restore(recorded, unstack(stack(_flatten(recorded))))
         except FlowsheetError:
             raise
@@ -145,7 +145,7 @@ class Node:
         if numbers != self._last[0]:
             self._last = numbers, self.unit.with_numbers(numbers)
         block = self._last[1]
-        return block, state, *bind(self.unit, block, chemistry, inflow, signals)
+        return guarded(block), state, *bind(self.unit, block, chemistry, inflow, signals)
 
     def _call(self, equations: Equations) -> dict[Any, Any]:
         arguments = self.arguments()
@@ -156,7 +156,7 @@ class Node:
         except FlowsheetError:
             raise
         except Exception as error:
-            raise InputError(self.explain(error), field=self.name) from error
+            raise blamed(type(self.unit.block), error, self.name) from error
         return _restore(shapes, self.wrap(lambda values: _flatten(equations(*self.unpack(values))), size))
 
     def wrap(self, code: Callable[[Vector], Any], size: int) -> Vector:
@@ -168,10 +168,7 @@ class Node:
         return unstack(self.opaque[-1](stack(arguments)))
 
     def explain(self, error: Exception) -> str:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if frame.name in vars(type(self.unit.block))] or frames
-        place = f"{own[-1].filename}, line {own[-1].lineno}"
-        return f"the block {type(self.unit.block).__name__} raised {type(error).__name__}: {error} ({place})."
+        return str(blamed(type(self.unit.block), error))
 
     # The equations
 

@@ -1,13 +1,32 @@
 """What all charts share."""
 
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 INK, GREY, WATER, SLUDGE, ALERT = "#1d2730", "#5d6b78", "#1f6391", "#8a5a2b", "#c8372d"
 COLOURS = (WATER, "#d9822b", "#3a9463", "#8659a8", SLUDGE, "#4fb0c6", "#c95c8e", "#8c9a2e", GREY)
 INSET: dict[str, Any] = {"edgecolor": "none", "framealpha": 0.9, "fontsize": 8.5}  # a legend within the axes
+# Fonts of Windows, macOS and Linux with scripts that matplotlib's own lacks.
+FALLBACKS = (
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Nirmala UI",
+    "Leelawadee UI",
+    "Arial Unicode MS",
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
+    "WenQuanYi Zen Hei",
+)
 
 
 def new_axes(ax: "Axes | None", size: tuple[float, float] = (7, 3.8)) -> "Axes":
@@ -16,6 +35,26 @@ def new_axes(ax: "Axes | None", size: tuple[float, float] = (7, 3.8)) -> "Axes":
     import matplotlib.pyplot as plt
 
     return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def save_figure(figure: "Figure", path: str | os.PathLike[str], **options: Any) -> None:
+    """Names in any script are drawn with an installed font that has it. Without one they show as boxes."""
+    from matplotlib.font_manager import fontManager
+    from matplotlib.text import Text
+
+    installed = [font for font in FALLBACKS if font in fontManager.get_font_names()]
+    for text in figure.findobj(Text):
+        if installed and not text.get_text().isascii():
+            text.set_fontfamily([*text.get_fontfamily(), *installed])
+    with missing_glyphs_allowed():
+        figure.savefig(path, **options)
+
+
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def plain(text: str) -> str:

@@ -1,36 +1,36 @@
 """The folder that `--out` writes, and what a notebook shows."""
 
 import os
-from pathlib import Path
 
 import pandas as pd
 
 from flowsheet.description.plant import Description
-from flowsheet.files import staged
+from flowsheet.files import Output
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.reports import sections, tables
 from flowsheet.reports.page import render, write_page
 from flowsheet.reports.sheets import write_csv, write_workbook
 from flowsheet.results.dynamic import Run
 from flowsheet.results.evaluation import evaluate
-from flowsheet.results.provenance import data_files, portable
+from flowsheet.results.provenance import portable
 from flowsheet.results.saved import FILE_NAME, save
 from flowsheet.results.solution import Solution
 from flowsheet.results.summary import Summary, summarise
 from flowsheet.results.warnings import about_plant, warnings_of
-from processes.errors import InputError
 
 SERIES = "timeseries.csv"
 FILES = ("report.html", "results.xlsx", "streams.csv", "values.csv", SERIES, FILE_NAME)
 SERIES_CELLS = 200_000  # in the workbook, which takes about a second for each 100,000
 
 
-def write_result(result: Solution, folder: str | os.PathLike[str]) -> None:
+def output_of(plant: Description, steady: bool, folder: str | os.PathLike[str], overwrite: bool) -> Output:
+    names = [name for name in FILES if not (steady and name == SERIES)]
+    return Output(folder, names, plant.sources, overwrite, stale=[SERIES])
+
+
+def write_result(result: Solution, folder: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Nothing in the folder changes until every file is ready."""
-    folder, plant = Path(folder), result.plant
-    for path in data_files(plant):
-        if Path(path).resolve() in [(folder / name).resolve() for name in FILES]:
-            raise InputError("the output would replace this data file of the plant. Choose another folder.", file=path)
+    plant = result.plant
     summary, evaluation = summarise(result), evaluate(result)
     warnings = [portable(warning, [plant]) for warning in warnings_of(result)]
     streams, values = tables.streams(result), tables.values(result)
@@ -45,7 +45,7 @@ def write_result(result: Solution, folder: str | os.PathLike[str]) -> None:
         "Values": values,
     }
     about = [("Plant", plant.name), ("Run", sections.subtitle(result)), *(("Warning", text) for text in warnings)]
-    with staged(folder) as scratch:
+    with output_of(plant, result.steady, folder, overwrite).staged() as scratch:
         if isinstance(result, Run):
             write_csv(result.timeseries(), scratch / SERIES)
             sheets["Time series"], step = _main_series(result, summary)
@@ -68,12 +68,6 @@ def write_result(result: Solution, folder: str | os.PathLike[str]) -> None:
             plants=[plant],
             inputs=sections.inputs(result),
         )
-        for name in FILES:  # one that cannot be replaced, as when Excel has it open, stops all
-            if (folder / name).is_file() or (folder / name).is_dir():
-                open(folder / name, "ab").close()
-        stale = not (scratch / SERIES).exists() and (folder / FILE_NAME).exists()
-    if stale:
-        (folder / SERIES).unlink(missing_ok=True)
 
 
 def _main_series(result: Run, summary: Summary) -> tuple[pd.DataFrame, int]:

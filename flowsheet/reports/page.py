@@ -5,7 +5,6 @@ import io
 import numbers
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +19,7 @@ from matplotlib.figure import Figure
 from flowsheet.description.plant import Description
 from flowsheet.files import atomic
 from flowsheet.plots.flow_diagram import Sheet
+from flowsheet.plots.style import missing_glyphs_allowed
 from flowsheet.reports.sheets import flat
 from flowsheet.results.provenance import data_files, plant_file, portable, versions
 from flowsheet.text import shown
@@ -142,8 +142,7 @@ def _table(table: pd.DataFrame) -> dict[str, Any]:
 def _svg(figure: Figure) -> tuple[int, str]:
     """The figure's width in pixels, and the figure as an element of a page, with its text as text."""
     buffer = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "flowsheet"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has its own fonts
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "flowsheet"}), missing_glyphs_allowed():
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     svg = re.sub(r"<style.*?</style>|<!--.*?-->", "", buffer.getvalue(), flags=re.DOTALL)
     svg = svg[svg.index("<svg") :]

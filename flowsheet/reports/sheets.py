@@ -24,9 +24,12 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_csv(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Text that a spreadsheet would run gets a leading apostrophe."""
-    table = flat(table)
-    with atomic(os.fspath(path)) as scratch, open(scratch, "w", encoding="utf-8", errors="replace", newline="") as file:
+    """Text that a spreadsheet would run gets a leading apostrophe.
+
+    Excel needs a byte-order mark to read "°C", but a script would find that in the first header. So it is asked for.
+    """
+    table, coding = flat(table), "utf-8-sig" if os.environ.get("FLOWSHEET_BOM") == "1" else "utf-8"
+    with atomic(os.fspath(path)) as scratch, open(scratch, "w", encoding=coding, errors="replace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_field, table.columns))
         if all(kind.kind == "f" for kind in table.dtypes) and table.notna().all(axis=None):  # five times faster

@@ -1,12 +1,11 @@
 """What it takes to repeat a run, in a form that names no folder of this machine."""
 
-import hashlib
 import os
 import platform
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import flowsheet
 from flowsheet.description import yamlfile
@@ -24,23 +23,9 @@ def versions() -> dict[str, str]:
     return {"flowsheet": flowsheet.__version__, "Python": platform.python_version(), **libraries}
 
 
-def _paths(data: Any) -> list[str]:
-    found: list[str] = []
-    with_files(data, found.append)
-    return found
-
-
 def data_files(plant: Description) -> dict[str, DataFile]:
     """The files that a plant reads, by their paths."""
-
-    def checksum(path: str) -> str:
-        try:
-            with open(path, "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-        except OSError:
-            return "unknown: the file has moved"
-
-    return {path: DataFile(Path(path).name, checksum(path)) for path in _paths(plant.document.data)}
+    return {path: DataFile(Path(path).name, data.sha256) for path, data in plant.files.items()}
 
 
 def plant_file(plant: Description) -> str:
@@ -55,7 +40,6 @@ def plant_file(plant: Description) -> str:
 def portable(text: str, plants: Iterable[Description]) -> str:
     """A message, without the folders of the plants' files."""
     for plant in plants:
-        origins = (str(origin[0]) for origin in plant.document.origins.values())
-        for path in sorted({*origins, *_paths(plant.document.data)}, key=len, reverse=True):
+        for path in sorted(plant.sources, key=len, reverse=True):
             text = text.replace(path, os.path.basename(path))
     return text

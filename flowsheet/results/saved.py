@@ -16,9 +16,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -28,7 +26,7 @@ from flowsheet.description.document import Document, with_files
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive, system_of
 from flowsheet.equations.system import System
-from flowsheet.files import atomic
+from flowsheet.files import atomic, spare, temporary
 from flowsheet.results.dynamic import Run
 from flowsheet.results.provenance import data_files, portable, versions
 from flowsheet.results.solution import Solution
@@ -79,8 +77,9 @@ def _sum_names(system: System) -> list[str]:
 
 def save(result: Solution, path: str | os.PathLike[str]) -> None:
     plant, values, files = result.plant, result.values(), data_files(result.plant)
-    for file in files:
-        if not os.path.isfile(file):
+    spare(path, plant.sources)
+    for file, data in plant.files.items():
+        if data.held is None and not os.path.isfile(file):
             raise InputError("this data file has gone since the run. Put it back to save the result.", file=file)
     names = list(plant.waveforms)
     contents = Contents(
@@ -102,8 +101,8 @@ def save(result: Solution, path: str | os.PathLike[str]) -> None:
     with atomic(Path(path)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         text = json.dumps(contents.model_dump(), indent=0, default=str)
         archive.writestr(zipfile.ZipInfo("result.json"), text, zipfile.ZIP_DEFLATED)
-        for sha256, file in {data.sha256: file for file, data in files.items()}.items():
-            archive.writestr(zipfile.ZipInfo(f"data/{sha256}"), Path(file).read_bytes(), zipfile.ZIP_DEFLATED, 1)
+        for sha256, data in {data.sha256: data for data in plant.files.values()}.items():
+            archive.writestr(zipfile.ZipInfo(f"data/{sha256}"), data.content(), zipfile.ZIP_DEFLATED, 1)
         if isinstance(result, Run):
             t, x, u, numbers, shown, sums = zip(*result.spans, strict=True)
             instants = {"t": t, "shown": shown, "states": x, "waveforms": u}
@@ -216,19 +215,13 @@ def _spans(
     return [Span(*parts) for parts in zip(times, x, u, numbers, outputs, sums, strict=True)]
 
 
-@cache
-def _scratch() -> TemporaryDirectory[str]:
-    """Holds the data files of loaded results until the program ends."""
-    return TemporaryDirectory(prefix="flowsheet-")
-
-
 def _unpacked(archive: zipfile.ZipFile, reference: str) -> str:
     """The path of a copy of a data file. A saved result can name no other file."""
     sha256, name = reference.split("/")
     data = _member(archive, f"data/{sha256}")
     if hashlib.sha256(data).hexdigest() != sha256:
         raise ValueError(reference)
-    path = Path(_scratch().name, sha256[:16], re.sub(r'[\\:*?"<>|\x00-\x1f]', "_", name).rstrip(". ") or "data")
+    path = Path(temporary(), sha256[:16], re.sub(r'[\\:*?"<>|\x00-\x1f]', "_", name).rstrip(". ") or "data")
     if not path.exists():
         with atomic(path) as scratch:
             scratch.write_bytes(data)

@@ -106,4 +106,6 @@ class Solved:
 
 
 def solution_of(result: Solved | Solution) -> Solution:
+    if not isinstance(result, (Solved, Solution)):
+        raise InputError(f"give a result, not {repr(result)[:60]}. plant.steady_state() gives one.")
     return result if isinstance(result, Solution) else result._solution  # noqa: SLF001

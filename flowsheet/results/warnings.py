@@ -6,25 +6,20 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
-from flowsheet.results import fermentation, placeholders, settlers, sludge_line
+from flowsheet.results import fermentation, given, placeholders, settlers, sludge_line
 from flowsheet.results.solution import Solution
 from flowsheet.solvers import stability
 from processes.maths import Real
 from processes.model import Component
 
 
-def about_plant(plant: Description) -> Iterator[str]:
+def about_plant(plant: Description, steady: bool = True) -> Iterator[str]:
     """What can be said without solving."""
-    named = {plant.spec.parameter_set, *(unit.block.parameter_set for unit in plant.units.values())}
-    for name in (name for name in plant.model.former_sets if name in named):
-        yield f"`parameter_set: {name}` has no effect, since {plant.model.name} has one set for every unit. Remove it."
+    yield from plant.document.remarks
     for name, unit in plant.units.items():
         yield from (f"{name}: {note}" for note in unit.block.notes())
-        for setting, doubt in unit.block.doubts().items():
-            path = ("units", name, setting)
-            found = f"{name}.{setting}" in plant.varied
-            if not found and not isinstance(plant.document.get(path), str):  # text states its unit
-                yield str(plant.document.error(path, doubt))
+    yield from given.doubtful(plant)
+    yield from given.idle(plant, steady)
 
 
 @exclusive()
@@ -35,7 +30,8 @@ def warnings_of(result: Solution) -> list[str]:
 
 
 def _blocks(result: Solution) -> Iterator[str]:
-    yield from about_plant(result.plant)
+    yield from about_plant(result.plant, result.steady)
+    yield from given.unused_method(result)
     system = result.system
     holds, values = np.hsplit(result.rows(system.audit.alarms), 2)
     for caution, when, value in zip(system.audit.cautions, holds.T > 0, values.T, strict=True):

@@ -26,7 +26,7 @@ def check(plant: Description, system: System) -> None:
         try:
             system.value(target.hold)
         except InputError as error:
-            raise plant.document.error(("targets", name, "hold"), error.problem) from None
+            raise error if error.file else plant.document.error(("targets", name, "hold"), error.problem) from None
 
 
 class Trial(NamedTuple):

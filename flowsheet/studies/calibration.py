@@ -1,5 +1,6 @@
 """Fitting settings to measurements."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -75,7 +76,9 @@ def calibrate(
     if not used.any():
         raise InputError("every weight is zero, so there is nothing to fit to.", field="weights")
 
-    with Runner(Question(plant, (), None if "t" not in points else 1.0), options) as runner:
+    read = [file for each in given.experiments for file in description_of(each.question.plant).sources]
+    read += [os.fspath(data)] if isinstance(data, (str, os.PathLike)) else []
+    with Runner(Question(plant, (), None if "t" not in points else 1.0), options, Calibration.study, read) as runner:
         problem = Problem(runner, given.experiments, bounds, measured, weight)
         start = np.clip([numbers(owner.plant)[a] for a, owner in owners.items()], problem.low, problem.high)
         x, converged = problem.solve(start, used, "fitting")

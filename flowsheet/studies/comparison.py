@@ -10,10 +10,10 @@ import pandas as pd
 
 from flowsheet.api.plant import Plant, load
 from flowsheet.api.result import DynamicResult, Result
-from flowsheet.files import staged
-from flowsheet.plots.style import GREY, WATER, finish, plain, short
+from flowsheet.plots.style import GREY, WATER, finish, plain, save_figure, short
 from flowsheet.results.solution import solution_of
 from flowsheet.results.summary import FIGURES, QUALITY, breaches
+from flowsheet.studies.folder import output_of
 from flowsheet.text import shown
 from processes.errors import ConvergenceError, InputError
 
@@ -140,27 +140,30 @@ class Comparison:
             finish(ax, short(self._labels[address], 34), self.units[address], grid="x")
         return figure
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write compare.csv, which has a row for each plant, compare.png and report.html."""
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write compare.csv, which has a row for each plant, the same as compare.xlsx, compare.png and report.html."""
         from matplotlib.figure import Figure
 
-        from flowsheet.reports import write_csv, write_page
+        from flowsheet.reports import write_csv, write_page, write_workbook
 
         parts = [
             table.rename(index={address: f"{address}{kind} [{unit}]" for address, unit in self.units.items()})
             for kind, table in (("", self.table), (" difference", self.differences))
         ]
         figure = self._drawn(Figure(layout="constrained"))
-        with staged(Path(folder)) as scratch:
-            write_csv(pd.concat(parts).T.rename_axis("plant"), scratch / "compare.csv")
-            figure.savefig(scratch / "compare.png", dpi=120)
+        table, plants = pd.concat(parts).T.rename_axis("plant"), [solution_of(r).plant for r in self.results.values()]
+        read = [file for plant in plants for file in plant.sources]
+        with output_of("compare", folder, read, overwrite).staged() as scratch:
+            write_csv(table, scratch / "compare.csv")
+            write_workbook({"compare": table}, scratch / "compare.xlsx")
+            save_figure(figure, scratch / "compare.png", dpi=120)
             write_page(
                 scratch / "report.html",
                 "Comparison of plants",
                 {"Chart": [figure], "Figures": [self.shown()]},
                 subtitle=self.heading(),
                 warnings=self.warnings,
-                plants=[solution_of(result).plant for result in self.results.values()],
+                plants=plants,
             )
 
 

@@ -48,7 +48,8 @@ def sweep(
     units |= {address: question.unit(address) for address in question.get if address not in axes}
     places = np.unravel_index(np.arange(math.prod(shape)), shape)
     settings = {address: values[place] for (address, values), place in zip(axes.items(), places, strict=True)}
-    with Runner(question, options) as runner:
+    read = [str(file) for address, files in axes.items() if address.endswith(".file") for file in files]
+    with Runner(question, options, Sweep.study, read) as runner:
         study = Sweep(table.run(runner, question, settings, _snake(shape)))
     asked = {"Varied": {a: values.tolist() for a, values in axes.items()}, "Results": question.get, "Days": days}
     return study.finished(

@@ -58,7 +58,7 @@ def uncertainty(
     shares = qmc.LatinHypercube(len(vary), seed=np.random.default_rng(seed)).random(n)
     settings = {a: _quantiles(question, a, vary[a], share) for a, share in zip(vary, shares.T, strict=True)}
     units = {address: question.unit(address) for address in (*vary, *question.get)}
-    with Runner(question, options) as runner:
+    with Runner(question, options, Uncertainty.study) as runner:
         study = Uncertainty(table.run(runner, question, settings, np.argsort(shares[:, 0])))
 
     results = study.loc[study["converged"], list(question.get)]

@@ -69,7 +69,7 @@ def optimise(
         questions[str(name)] = replace(question, plant=plant.with_settings(changes)).precise()
     given = np.array([inputs.value_of(plant, address) for address in bounds])
 
-    with Runner(question, options) as runner:
+    with Runner(question, options, Optimum.study) as runner:
         search = Search(runner, questions, bounds, weights, held)
         settled = search.run(given, inputs.count(starts, "starts", 1, 100))
     best = min(search.trials.values(), key=Trial.merit)

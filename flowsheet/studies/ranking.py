@@ -54,7 +54,7 @@ def sensitivity(
     units = {address: question.unit(address) for address in question.get}
     if method == "local":
         values = _matching(question, inputs.listed(vary))
-        with Runner(question, options) as runner:
+        with Runner(question, options, Sensitivity.study) as runner:
             found, remarks = _local(runner, question, values)
         cases, asked = None, {"Varied": inputs.listed(vary)}
         summary = f"{'Exact derivatives' if question.steady else 'Central differences'} for {len(values)} settings."
@@ -65,7 +65,7 @@ def sensitivity(
         n = inputs.count(
             SAMPLES[method] if samples is None else samples, "samples", 2, inputs.MAX_CASES // (len(bounds) + 2)
         )
-        with Runner(question, options) as runner:
+        with Runner(question, options, Sensitivity.study) as runner:
             found, cases, remarks = _sampled(runner, question, bounds, method, n, inputs.count(seed, "seed", 0, 2**31))
         asked, summary = {"Varied": bounds, "Samples": n, "Seed": seed}, table.described(cases, question)  # type: ignore[dict-item]
     ranked = [rows.sort_values(RANKED_BY[method], key=abs, ascending=False, kind="stable") for rows in found]

@@ -6,16 +6,21 @@ import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, Self, TypedDict
 
+from flowsheet.description.plant import description_of
+from flowsheet.files import is_ours
 from flowsheet.plugins import snapshot
 from flowsheet.solvers.progress import progress_bar, report
 from flowsheet.solvers.steady import check_solver
 from flowsheet.studies.cases import SOLVER, Batch, Question, Row, solve
-from flowsheet.studies.journal import Journal
+from flowsheet.studies.folder import output_of
+from flowsheet.studies.journal import NAME, Journal
 from flowsheet.studies.pools import Cluster, Processes, WorkerDied, cores
 from processes.errors import InputError, did_you_mean
 
@@ -29,6 +34,7 @@ class Options(TypedDict, total=False):
 
     out: str | os.PathLike[str] | None  # the folder for finished cases, tables, plots and the report
     fresh: bool  # discard the cases that are saved there
+    overwrite: bool  # let the output replace files that are not flowsheet's
     workers: int | None  # local processes: by default one a core, and with 1 none but this one
     scheduler: Any  # a Dask scheduler's address, or a client
     solver: str | None  # simultaneous, unless this says sequential
@@ -36,7 +42,8 @@ class Options(TypedDict, total=False):
 
 
 class Runner:
-    def __init__(self, question: Question, options: Options):
+    def __init__(self, question: Question, options: Options, study: str, read: Iterable[str] = ()):
+        """`read` are the files that the study reads beside the plant's."""
         for name in options.keys() - Options.__annotations__.keys():
             raise InputError(f"there is no such option. {did_you_mean(name, Options.__annotations__)}", field=name)
         self._question, self._options, self._workers = question, options, options.get("workers")
@@ -51,12 +58,16 @@ class Runner:
         self._pending: dict[Any, tuple[int, Batch]] = {}
         self._spent = 0.0
         self.resumed = 0  # cases that were read and not solved
+        self.read = (*description_of(question.plant).sources, *read)
+        self._study = study
 
     def __enter__(self) -> Self:
         options = self._options
         with ExitStack() as stack:
             if (out := options.get("out")) is not None:
-                self._journal = Journal(out, self._question, options.get("fresh", False))
+                output = output_of(self._study, out, self.read, options.get("overwrite", False))
+                replace(output, names=[*output.names, NAME]).check()
+                self._journal = Journal(out, self._question, options.get("fresh") or not is_ours(Path(out, NAME)))
                 stack.callback(self._journal.close)
             stack.callback(lambda: self._pool and self._pool.close(self._pending))
             if (scheduler := options.get("scheduler")) is not None:

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import pandas as pd
 
 from flowsheet.api.plant import Plant, load
-from flowsheet.description import document, yamlfile
+from flowsheet.description import document, reading, yamlfile
 from flowsheet.description.plant import description_of
-from flowsheet.files import atomic, staged
+from flowsheet.files import atomic, claim
+from flowsheet.plots.style import save_figure
 from flowsheet.studies.cases import numbers
+from flowsheet.studies.folder import output_of
 from flowsheet.studies.runner import Options, Runner
 from processes.errors import InputError
 
@@ -38,6 +40,7 @@ class Study(pd.DataFrame):
     # pandas takes a new attribute for a column, unless the class has it already.
     study: ClassVar[str]  # which one it is
     _asked: Mapping[str, Any] = {}
+    _read: tuple[str, ...] = ()  # the files that it was read from
     plant: Plant = None  # type: ignore[assignment]
     units: Mapping[str, str] = {}
     warnings: tuple[str, ...] = ()
@@ -72,11 +75,11 @@ class Study(pd.DataFrame):
         options: Options,
     ) -> Self:
         """The table with all that belongs to it, written if that was asked for."""
-        self._asked = asked
+        self._asked, self._read = asked, runner.read
         self.plant, self.units, self.warnings = plant, units, tuple(dict.fromkeys(warnings))
         self.summary = summary + (f" {runner.resumed} saved cases were used again." if runner.resumed else "")
         if (out := options.get("out")) is not None:
-            self.write(out)
+            self.write(out, overwrite=options.get("overwrite", False))
         return self
 
     def exported(self) -> dict[str, pd.DataFrame]:
@@ -85,18 +88,19 @@ class Study(pd.DataFrame):
         tables = {name: table.reset_index(drop=not any(table.index.names)) for name, table in self._tables().items()}
         return {name: t if name == "correlations" else t.rename(columns=headers) for name, t in tables.items()}
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the tables as CSV, the plot as PNG, and report.html."""
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the tables as CSV and as a workbook, the plot as PNG, and report.html."""
         from matplotlib.figure import Figure
 
-        from flowsheet.reports import write_csv, write_page
+        from flowsheet.reports import write_csv, write_page, write_workbook
 
         tables, figure = self.exported(), Figure(layout="constrained")
         self.draw(figure)
-        with staged(Path(folder)) as scratch:
+        with output_of(self.study, folder, self._read, overwrite).staged() as scratch:
             for name, table in tables.items():
                 write_csv(table, scratch / f"{name}.csv")
-            figure.savefig(scratch / f"{self.study}.png", dpi=120)
+            write_workbook(tables, scratch / f"{self.study}.xlsx")
+            save_figure(figure, scratch / f"{self.study}.png", dpi=120)
             figure.set_layout_engine("none")  # it is laid out by now
             write_page(
                 scratch / "report.html",
@@ -129,10 +133,11 @@ class Variant(Study):
         found = {address: value for address, value in self.settings.items() if address in numbers(plant)}
         return super().finished(plant.with_settings(found), *rest)
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the tables as CSV, the plot as PNG, report.html, and the plant with the settings found."""
-        super().write(folder)
-        self.save(Path(folder) / f"{self._variant}.yaml")
+        super().write(folder, overwrite=overwrite)
+        self.save(file := Path(folder) / f"{self._variant}.yaml")
+        claim(file)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plant as a variant that `extends` its file; or whole, where no such variant gives it again."""
@@ -140,11 +145,11 @@ class Variant(Study):
         source = Path(plant.document.origins.get((), ("",))[0])
         with suppress(InputError, ValueError):  # the file has gone, or is on another drive
             if source.is_file() and source.resolve() != path.resolve():
-                shipped = source in document.shipped().values()
+                shipped = source in reading.shipped().values()
                 parent = source.stem if shipped else Path(os.path.relpath(source, path.parent)).as_posix()
                 heading = {"format": document.FORMAT, "extends": parent, "name": f"{self.plant.name}, {self._variant}"}
                 with atomic(path) as scratch:
-                    changes = _changes(document.read(source).data, plant.document.data)
+                    changes = _changes(reading.read(source).data, plant.document.data)
                     scratch.write_text(yamlfile.dump(heading | changes | heading), encoding="utf-8")
                 saved = description_of(load(path))
                 if (saved.numbers, saved.layout.links.keys()) == (plant.numbers, plant.layout.links.keys()):

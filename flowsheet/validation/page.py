@@ -2,11 +2,12 @@
 
 import inspect
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 
 from flowsheet import validation
-from flowsheet.files import staged
+from flowsheet.files import Output
 from flowsheet.validation.check import EVIDENCE, Check
 
 INTRODUCTION = """# Validation
@@ -60,11 +61,18 @@ def counts(checks: list[Check]) -> str:
     return " | ".join([*met, *(str(verdicts.count(verdict)) for verdict in ("known", "MISSED", ""))])
 
 
-def write(found: dict[str, list[Check]], folder: Path) -> None:
+def outputs(topics: Iterable[str], folder: Path, overwrite: bool) -> tuple[Output, Output]:
+    """The page, and its pictures."""
+    pictures = [f"{topic}.png" for topic in topics]
+    return Output(folder, ["validation.md"], (), overwrite), Output(folder / "parity", pictures, (), overwrite)
+
+
+def write(found: dict[str, list[Check]], folder: Path, overwrite: bool = False) -> None:
     modules = validation.topics(list(found))
     head = "| Topic | Name | Predictions met | Fits met | Verifications met | Known misses | New misses | Not judged |"
     index, sections = [INTRODUCTION, head, "|---|---|--:|--:|--:|--:|--:|--:|"], []
-    with staged(folder) as page, staged(folder / "parity") as pictures:
+    text, plots = outputs(found, folder, overwrite)
+    with text.staged() as page, plots.staged() as pictures:
         for topic, checks in found.items():
             module = modules[topic]
             index.append(f"| [{module.TITLE}](#{topic}) | `{topic}` | {counts(checks)} |")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import flowsheet
-from flowsheet.description.document import shipped
+from flowsheet.description.reading import shipped
 
 LONG = {"pst_accumulating_bepr", "sbr", "whole_plant_bepr", "bardenpho", "johannesburg", "modified_uct", "westbank"}
 LONG |= {"side_stream", *(name for name in shipped() if name.startswith("train_"))}

@@ -6,6 +6,7 @@ dynamic run.
 """
 
 from collections.abc import Iterator, Mapping
+from pathlib import PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -151,6 +152,18 @@ class Influent(Block, TableFormat):
 
     def notes(self) -> list[str]:
         return self._notes
+
+    def idle(self, model: Kinetics, steady: bool) -> dict[str, str]:
+        if self.file is None:
+            given = self.model_fields_set & {*TableFormat.model_fields, "start", "repeat", "impossible"}
+            return dict.fromkeys(sorted(given), "this has no effect without a `file`. Remove it.")
+        marks = {name: object() for name in self._series}
+        rest = self._samples(marks, model)[0]
+        if not steady or not (unused := [name for name, mark in marks.items() if rest.get(name) is not mark]):
+            return {}
+        overruled = f"the steady state does not use {', '.join(unused)} of {PurePath(self.file).name}"
+        remedy = "Run with --days, or set `flow`, `composition` or `measured` to null to use the file's means."
+        return {"file": f"{overruled}, but what the influent's other settings state. {remedy}"}
 
     # Time
 

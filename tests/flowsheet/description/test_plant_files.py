@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import flowsheet
 from flowsheet import InputError
 from flowsheet.description import yamlfile
-from flowsheet.description.document import shipped
+from flowsheet.description.reading import shipped
 
 TEXT = """format: 1
 model: asm1

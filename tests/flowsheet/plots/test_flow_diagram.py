@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import flowsheet
-from flowsheet.description.document import shipped
+from flowsheet.description.reading import shipped
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.plots.routing import Drawing, Line
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowsheet
-from flowsheet.description.document import shipped
+from flowsheet.description.reading import shipped
 from flowsheet.reports import output, sheets, write_csv, write_page, write_workbook
 from flowsheet.results.provenance import plant_file
 
