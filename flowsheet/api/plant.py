@@ -53,9 +53,7 @@ class Plant(Described):
 
     def __init__(self, *misplaced: Any, **description: Any):
         if misplaced:
-            raise InputError(
-                "a Plant takes keywords. Use flowsheet.load(FILE) for a file, or Plant(**data) for a dict."
-            )
+            raise InputError("a Plant takes keywords. Use flowsheet.load(FILE), or Plant(**data) for a dict.")
         super().__init__(Description(reading.described({"format": FORMAT} | description)))
 
     @property

@@ -193,11 +193,11 @@ class _Table:
     def process(self, name: str, cells: dict[str, str], rate: str, line: int) -> None:
         """An empty cell is zero. The tables of ASM1 leave out the dinitrogen that nitrate becomes."""
         self.mentioned |= set(_NAME.findall(rate))
-        nitrate = [c.name for c in self.base.components if c.role == "NO3" and cells.get(c.name, "0") != "0"]
-        gases = {gas.name: OPEN for gas in self.base.gases if gas.N and nitrate}
+        roles = {c.role for c in self.base.components if cells.get(c.name, "0") != "0"}
+        anoxic = "NO3" in roles and "O2" not in roles
+        gases = {gas.name: OPEN for gas in self.base.gases if anoxic and gas.N and gas.name not in cells}
         kept = {key: cell for key, cell in cells.items() if cell != "0" or key in self.base.closing.values()}
-        unnamed = {key: cell for key, cell in gases.items() if key not in cells}
-        self.add("processes", name, {"rate": rate, "stoichiometry": kept | unnamed}, line)
+        self.add("processes", name, {"rate": rate, "stoichiometry": kept | gases}, line)
         for component, entry in self.entries["components"].items():
             grows = component in _NAME.findall(rate) and not kept.get(component, "-").startswith("-")
             if grows and component.startswith("X_"):  # it makes more of itself, and so must be inoculated

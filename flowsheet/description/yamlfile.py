@@ -146,7 +146,7 @@ class _Reader:
             name, event = key.value if key.style else _unquoted(key.value), next(self.events)
             if in_braces and isinstance(event, yaml.ScalarEvent) and not event.value and not event.style:
                 if name[:1].isdigit() and own:  # YAML took the comma of 14,5 for the end of the value
-                    if not (number and number.end_mark.index + 1 == key.start_mark.index):
+                    if not (number and _adjoin(number, key)):
                         problem = "a comma ends a value here. Write numbers with a decimal point, and no separator."
                         raise self.error(key, problem, (*path, list(own)[-1]))
                     own[list(own)[-1]] = key.value = f"{number.value},{name}"
@@ -172,6 +172,11 @@ class _Reader:
 
 def _line(event: Any) -> int:
     return event.start_mark.line + 1
+
+
+def _adjoin(first: Any, second: Any) -> bool:
+    """Whether only a comma stands between two events."""
+    return bool(first.end_mark.index + 1 == second.start_mark.index)
 
 
 def _scalar(text: str) -> Any:

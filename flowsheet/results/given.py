@@ -52,12 +52,9 @@ def idle(plant: Description, steady: bool) -> Iterator[str]:
     for unit in plant.units.values():
         yield from misnamed(type(unit.block))
         yield from (str(plant.document.error(path, text)) for path, text in _of_unit(plant, unit, steady))
-    heated = [f"{name}.T" in plant.waveforms or f"{name}.temperature" in plant.numbers for name in plant.layout.sources]
-    if (
-        heated
-        and all(heated)
-        and plant.document.stated_over(("temperature",), ("units", plant.layout.sources[0], "type"))
-    ):
+    sources = plant.layout.sources
+    own = [name for name in sources if f"{name}.T" in plant.waveforms or f"{name}.temperature" in plant.numbers]
+    if own and own == sources and plant.document.stated_over(("temperature",), ("units", own[0], "type")):
         text = "this has no effect on the water, which has the temperature of its influents. Change theirs."
         yield str(plant.document.error(("temperature",), text))
 
@@ -69,10 +66,7 @@ def _of_unit(plant: Description, unit: Unit, steady: bool) -> Findings:
         yield (*here, setting), text
     for setting, signal in drives.items():
         driver, path = signal.partition(".")[0], (*here, *setting.split("."))
-        if (
-            document.stated_over(path, ("units", driver, "type"))
-            and document.origin(path)[0] != document.origin(("units", driver))[0]
-        ):
+        if document.stated_over(path, ("units", driver, "type")):
             yield path, f"'{driver}' drives this, so the value has no effect. Change '{driver}', or remove it."
     if steady and document.get((*here, "pattern")) and document.origin((*here, "pattern"))[0] == CHANGED:
         yield (*here, "pattern"), "a steady state takes the mean of a pattern. Run with --days to see its effect."

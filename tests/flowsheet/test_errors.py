@@ -49,7 +49,7 @@ def test_a_slip_in_a_call_names_the_line_and_the_remedy(call, message, names):
 def test_the_traceback_ends_at_the_users_line(names):
     with pytest.raises(InputError, match="Did you mean") as caught:
         names["result"]["effluent.CDO"]
-    assert [entry.path.name for entry in caught.traceback] == ["test_errors.py", "arguments.py"]
+    assert [entry.path.name for entry in caught.traceback] == ["test_errors.py"]
 
 
 EQUATION = "(self, state, feed, model):\n        return"

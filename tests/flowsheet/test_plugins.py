@@ -110,7 +110,7 @@ def test_a_bug_in_a_block_is_reported_with_its_place():
             return {}["out"]
 
     flowsheet.register(Buggy)
-    with pytest.raises(InputError, match=r"Buggy raised KeyError.*test_plugins\.py, line"):
+    with pytest.raises(InputError, match=r"test_plugins\.py, line \d+, unit: .*Buggy raised KeyError"):
         flowsheet.check_block({"type": "buggy"})
 
 

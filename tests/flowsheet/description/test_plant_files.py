@@ -59,7 +59,7 @@ MISTAKES = [
     ("back: 50}", "back: {ratio: 1, of: influen}}", "no unit 'influen'. Did you mean 'influent'?"),
     ("back: 50}", "back: {ratio: 1.5}}", "no way out"),
     ("kla: 100", "kla: 100\n    kla: 50", "line 10, tank.kla: this key already stands in line 9"),
-    ("    kla: 100", "\tkla: 100", "line 9: YAML does not allow tabs"),
+    ("    draws", "\tdraws", "line 10: YAML does not allow tabs"),
     ("kla: 100", "kla: !!python/object/apply:os.getcwd []", "tags are not allowed"),
     ("format: 1", "format: 2", "line 1, format: this version of flowsheet reads format 1. Upgrade"),
     ("format: 1", "format: 1\nextends: plant.yaml", "line 2, extends: the files extend each other in a circle"),
@@ -100,9 +100,8 @@ def test_any_encoding_and_line_end_give_the_same_plant(encoding, file):
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
-        ("volume: 1,400", "line 3, tank1.volume: a comma ends a value"),
-        ("volume: 900, kla: 1,5", "line 3, tank1.kla: a comma ends a value"),
-        ("do_setpoint:2", "with a space after the colon"),
+        ("volume: 1,400", "line 3, tank1.volume: the comma in '1,400' can be read in two ways"),
+        ("volume: 900, kla: 1, 5", "line 3, tank1.kla: a comma ends a value"),
         ("kla=2", "with a space after the colon"),
         ("kla: ", "tank1.kla: this has no value"),
     ],

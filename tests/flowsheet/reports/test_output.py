@@ -100,13 +100,15 @@ def test_a_later_run_leaves_nothing_of_an_earlier_one(written, still, tmp_path):
 
 
 def test_a_failed_write_leaves_earlier_output_intact(still, tmp_path, monkeypatch):
-    for name in output.FILES:
-        (tmp_path / name).write_text("earlier")
+    still.write(tmp_path)
     (tmp_path / "values.csv").unlink()
     (tmp_path / "values.csv").mkdir()
     before = contents(tmp_path)
     with pytest.raises(flowsheet.InputError, match="cannot write"):
         still.write(tmp_path)
+
+    (tmp_path / "values.csv").rmdir()
+    del before["values.csv"]
 
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
@@ -120,7 +122,7 @@ def test_a_failed_write_leaves_earlier_output_intact(still, tmp_path, monkeypatc
 def test_output_never_replaces_the_plants_data(tmp_path):
     (tmp_path / "timeseries.csv").write_bytes(DATA)
     with pytest.raises(flowsheet.InputError, match="another folder"):
-        small_plant(tmp_path / "timeseries.csv").steady_state().write(tmp_path)
+        small_plant(tmp_path / "timeseries.csv").simulate(0.1).write(tmp_path, overwrite=True)
     assert contents(tmp_path) == {"timeseries.csv": DATA}
 
 
@@ -157,7 +159,7 @@ def test_large_tables_are_cut_and_say_so(tmp_path):
 def test_every_shipped_plant_is_written_and_loaded(name, tmp_path):
     result = flowsheet.load(name).simulate(0.05, start="cold")
     result.write(tmp_path)
-    assert set(contents(tmp_path)) == set(output.FILES)
+    assert set(contents(tmp_path)) == {*output.FILES, ".flowsheet-written"}
     pd.testing.assert_frame_equal(flowsheet.load_result(tmp_path).timeseries(), result.timeseries())
 
 
