@@ -1,7 +1,6 @@
 """`flowsheet compare`."""
 
 import glob
-import json
 import os
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +8,22 @@ from typing import Annotated
 import typer
 
 import flowsheet
-from flowsheet.cli.options import AsJson, Days, Out, Overwrite, Plugins, assignment, console, open_plant, table
+from flowsheet.cli.options import (
+    AsJson,
+    Days,
+    Out,
+    Overwrite,
+    Plugins,
+    addresses,
+    assignment,
+    console,
+    only_json,
+    open_plant,
+    print_json,
+    table,
+)
 from flowsheet.solvers.progress import progress_bar
-from processes.errors import ConvergenceError
+from flowsheet.studies.folder import output_of
 
 
 def compare(
@@ -33,30 +45,24 @@ def compare(
 ) -> None:
     """Set plants side by side, with their differences from the first."""
     from flowsheet.description.plant import description_of
-    from flowsheet.studies.folder import output_of
 
     plants = [file for name in plants for file in _expanded(name)]
-    units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
-    named = []
-    for name, own in zip(plants, units, strict=True):
-        foreign = set().union(*units) - own
-        changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
-        named.append({Path(name).stem: open_plant(name, changes)})
-    if out:
-        read = [file for each in named for plant in each.values() for file in description_of(plant).sources]
-        output_of("compare", out, read, overwrite).check()
-    addresses = [address.strip() for text in get or () for address in text.split(",")]
-    try:
+    with only_json(as_json, "values"):
+        units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
+        named = []
+        for name, own in zip(plants, units, strict=True):
+            foreign = set().union(*units) - own
+            changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
+            named.append({Path(name).stem: open_plant(name, changes)})
+        if out:
+            read = [file for each in named for plant in each.values() for file in description_of(plant).sources]
+            output_of("compare", out, read, overwrite).check()
         with progress_bar():
-            found = flowsheet.compare(*named, get=addresses, days=days)
-    except ConvergenceError as error:
-        if as_json:
-            print(json.dumps({"converged": False, "error": str(error), "warnings": [], "values": {}}))
-        raise
-    if out:
-        found.write(out, overwrite=overwrite)
+            found = flowsheet.compare(*named, get=addresses(get), days=days)
+        if out:
+            found.write(out, overwrite=overwrite)
     if as_json:
-        print(json.dumps(found.to_dict(), indent=1))
+        print_json(found.to_dict())
         return
     shown, screen = found.shown(), console()
     screen.print(found.heading() + "\n", style="bold")
