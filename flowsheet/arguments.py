@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, wraps
 from types import NoneType, SimpleNamespace, UnionType
-from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, Unpack, cast, get_args, get_origin, get_type_hints
 
 from processes.errors import FlowsheetError, InputError
 
@@ -20,15 +20,23 @@ _WORDS = {
     bool: "True or False",
     os.PathLike: "a path",
     Sequence: "a list",
+    Iterable: "a list",
+    int: "a whole number",
     Mapping: "a dict",
 }
-_EXAMPLES = {"settings": '{"tank5.kla": 120}', "address": '"effluent.NH4"', "addresses": '["effluent.NH4"]'}
+_EXAMPLES = {
+    "settings": '{"tank5.kla": 120}',
+    "vary": '{"temperature": (12, 20)}',
+    "fit": '{"model.mu_A": (0.2, 1)}',
+    "address": '"effluent.NH4"',
+    "addresses": '["effluent.NH4"]',
+}
 _OWN = ("flowsheet", "units", "processes")
 
 
 def checked(function: Function) -> Function:
     """An error then ends the traceback at the user's own line, and not deep inside."""
-    names = list(inspect.signature(function).parameters)
+    names = [name for name, p in inspect.signature(function).parameters.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -56,18 +64,24 @@ def checked_methods(kind: Class) -> Class:
 @cache
 def _kinds(function: Callable[..., Any]) -> dict[str, list[Any]]:
     """The classes that each argument may have. One whose type is known only to the type checker may be anything."""
-    found = {}
+    hints: dict[str, Any] = {}
     for name, annotation in function.__annotations__.items():
         with suppress(NameError):
             hint = get_type_hints(SimpleNamespace(__annotations__={name: annotation}), function.__globals__)[name]
-            options = get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]
-            found[name] = [str if get_origin(option) is Literal else get_origin(option) or option for option in options]
-    return found
+            hints |= get_type_hints(get_args(hint)[0]) if get_origin(hint) is Unpack else {name: hint}
+    return {name: _classes(hint) for name, hint in hints.items()}
+
+
+def _classes(hint: Any) -> list[Any]:
+    options = get_args(hint) if get_origin(hint) in (Union, UnionType) else [hint]
+    return [str if get_origin(option) is Literal else get_origin(option) or option for option in options]
 
 
 def _fits(value: Any, kind: Any) -> bool:
-    if kind in (float, bool):
-        return hasattr(value, "__float__") and not isinstance(value, str)
+    if kind in (float, int, bool):
+        return (hasattr(value, "__float__") and not isinstance(value, str)) or (kind is bool and value is None)
+    if kind is Mapping:
+        return hasattr(value, "items")
     if kind is Sequence:
         return isinstance(value, Iterable) and all(isinstance(item, str) for item in _peek(value))
     return kind is Any or isinstance(value, kind)

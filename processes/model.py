@@ -13,6 +13,7 @@ from processes.errors import InputError, did_you_mean
 from processes.maths import Real, Vector, positive, stack, unstack
 
 CONSERVED = ("COD", "N", "P", "C", "charge")
+COMPONENT = 'Component("S_T", "g/m3")'  # an example, for messages
 
 Content = float | str | Callable[[Any], Real]  # a number, a parameter's name, or a function of the parameters
 
@@ -97,6 +98,23 @@ def _nothing(c: Any, p: Any) -> dict[str, Real]:
     return {}
 
 
+def _processes(function: Processes, c: Any, p: Any) -> dict[str, Process]:
+    """What a function of the user's gives, or an error at its line."""
+    given = function(c, p) if callable(function) else None
+    if not isinstance(given, Mapping) or not all(isinstance(process, Process) for process in given.values()):
+        code = getattr(function, "__code__", None)
+        problem = 'give a function of (c, p) that returns processes by name: {"decay": Process(p.k * c.S_T, S_T=-1)}.'
+        raise InputError(problem, file=code and code.co_filename, line=code and code.co_firstlineno, field="processes")
+    return dict(given)
+
+
+def _all_are(kind: type, items: Iterable[Any], field: str, example: str) -> list[Any]:
+    for item in (items := list(items)):
+        if not isinstance(item, kind):
+            raise InputError(f"give each as {example}, not {repr(item)[:60]}.", field=field)
+    return items
+
+
 @dataclass(frozen=True)
 class Part:
     """An optional part of a model, which a plant switches on by name: `model: [bepr, minerals]`."""
@@ -135,6 +153,8 @@ class Model:
     base: "Model | None" = None  # the model without them, if they are all that was added to it
 
     def __post_init__(self) -> None:
+        _all_are(Component, self.components, "components", COMPONENT)
+        _all_are(Parameter, self.parameters.values(), "parameters", 'Parameter(2.0, "1/d")')
         for name, changes in self.sets.items():
             self.check_parameters(changes)
             missing = [key for key, p in self.parameters.items() if p.theta and key not in changes]
@@ -163,9 +183,12 @@ class Model:
             # Processes that are left out may still read what is left out with them.
             spare = dict.fromkeys(dropped, 1.0)
             inherited = self.processes(Names(**spare | vars(c)), Names(**spare | vars(p)))
-            return {key: process for key, process in inherited.items() if key not in dropped} | processes(c, p)
+            return {key: process for key, process in inherited.items() if key not in dropped} | _processes(
+                processes, c, p
+            )
 
-        merged = {c.name: c for c in (*self.components, *components) if c.name not in dropped}
+        added = _all_are(Component, components, "components", COMPONENT)
+        merged = {c.name: c for c in (*self.components, *added) if c.name not in dropped}
         return replace(
             self,
             name=name,
@@ -265,7 +288,7 @@ class Model:
         C, values, T = ca.SX.sym("C", len(self.components)), ca.SX.sym("p", len(self.defaults)), ca.SX.sym("T")
         p = Names(**dict(zip(self.defaults, unstack(values), strict=True)))
         c = self.concentrations(unstack(C), p, unstack(T)[0])
-        processes = self.processes(c, p)
+        processes = _processes(self.processes, c, p)
         columns = [stack(self.column(name, process.stoichiometry, p)) for name, process in processes.items()]
         matrix = ca.sparsify(ca.horzcat(ca.SX(len(self.components) + len(self.gases), 0), *columns))
         if ca.depends_on(matrix, ca.vertcat(C, T)):

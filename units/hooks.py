@@ -121,10 +121,6 @@ class Checking(Settings):
         """Warnings by setting, for plain numbers that look as if they were meant in another unit."""
         return {}
 
-    def idle(self, model: Kinetics, steady: bool) -> dict[str, str]:
-        """Settings that have no effect on a steady state, or on a run, and why."""
-        return {}
-
     def notes(self) -> list[str]:
         """What a run should tell about this block whatever the result, such as rows skipped in a file."""
         return []

@@ -1,6 +1,7 @@
 """The description of a plant: checked, immutable data, which every layer above reads."""
 
 import os
+import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -41,7 +42,7 @@ class Description:
         self.model = model_of(document)
         self.document = document = in_terms_of(self.model, document)
         self.spec = spec = document.validate(PlantFile, {k: v for k, v in document.data.items() if v is not None})
-        self.name = spec.name
+        self.name = unicodedata.normalize("NFC", spec.name)
         try:
             self.model.check_parameters(spec.parameters)
             self.parameters = self.model.values(spec.parameter_set) | spec.parameters

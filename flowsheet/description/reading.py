@@ -93,6 +93,7 @@ def _overlay(parent: Document, child: Document) -> Document:
     del data["extends"]
     data |= {"model": child.data["model"]} if child.data.get("model") else {}
     origins = {**parent.origins, **child.origins}
+    origins["extends", len(origins)] = parent.origins[()]  # a source of the plant, even if nothing of it is left
     own, inherited, units = child.data.get("connections") or [], parent.data.get("connections") or [], data.get("units")
     if isinstance(own, list) and isinstance(inherited, list) and isinstance(units, dict):
         rerouted = {source for chain in own for source, _ in hops(chain)}

@@ -23,7 +23,7 @@ BEGINNINGS = _WITNESSES | {
     "results.xlsx": r"PK\x03\x04",
     "streams.csv": r"stream,to,Q \[m3/d\],",
     "values.csv": r"address \[unit\],value\r",
-    "timeseries.csv": r"t \[d\],[^\n]*?\.Q \[m3/d\],[^\n]*?\.T \[°C\],",
+    "timeseries.csv": r"t \[d\],[^\n]*?\.Q \[m3/d\],[^\n]*?\.T \[..C\],",
     "compare.csv": r"plant,[^\n]* difference \[",
     "calibration.csv": r"setting,value,low,high,standard_error,identified,",
     "correlations.csv": r"setting,([^,\r]+)[^\n]*\n\1,",
@@ -49,7 +49,7 @@ def marked(file: Path) -> bool:
     with suppress(OSError, KeyError, zipfile.BadZipFile):
         if file.is_file():
             with file.open("rb") as stream:
-                begins = re.match(BEGINNINGS[file.name], stream.read(100_000).decode(errors="replace"), re.DOTALL)
+                begins = re.match(BEGINNINGS[file.name], stream.read(100_000).decode("latin-1"), re.DOTALL)
             return bool(begins) and (file.suffix != ".xlsx" or _untouched_workbook(file))
     return False
 

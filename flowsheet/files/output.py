@@ -31,7 +31,7 @@ class Output:
             whole = Path(os.path.abspath(folder))
             nearest = next((parent for parent in (whole, *whole.parents) if os.path.lexists(parent)), whole)
             if not nearest.is_dir():
-                problem = "this is not a folder, so output cannot go into it. Choose another name."
+                problem = "cannot write here, since this is not a folder. Choose another name."
                 raise InputError(problem, file=folder if nearest == whole else nearest)
             with scratch_in(nearest) as trial:
                 (trial / whole.relative_to(nearest)).mkdir(parents=True, exist_ok=True)

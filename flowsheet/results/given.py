@@ -9,6 +9,7 @@ from flowsheet.description.unit import Unit
 from flowsheet.description.yamlfile import Path
 from flowsheet.results.solution import Solution
 from processes.kinetics import Kinetics
+from units.sources.influent import Influent
 
 # By the last word of a setting: the most that is plausible, and what is said of more.
 HIGHEST = {
@@ -62,8 +63,8 @@ def idle(plant: Description, steady: bool) -> Iterator[str]:
 def _of_unit(plant: Description, unit: Unit, steady: bool) -> Findings:
     document, block, here = plant.document, unit.block, ("units", unit.name)
     drives = plant.layout.drives[unit.name]
-    for setting, text in block.idle(Kinetics(unit.model), steady).items():
-        yield (*here, setting), text
+    if isinstance(block, Influent):
+        yield from (((*here, key), text) for key, text in block.idle_settings(Kinetics(unit.model), steady).items())
     for setting, signal in drives.items():
         driver, path = signal.partition(".")[0], (*here, *setting.split("."))
         if document.stated_over(path, ("units", driver, "type")):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flowsheet.api.plant import Plant
+from flowsheet.arguments import checked
 from flowsheet.description.plant import description_of
 from flowsheet.studies import figures, inputs, measurements
 from flowsheet.studies.cases import Question, numbers
@@ -38,6 +39,7 @@ class Calibration(Variant):
         figures.parity(figure, self.points, self.units)
 
 
+@checked
 def calibrate(
     plant: inputs.PlantLike,
     data: measurements.Data,

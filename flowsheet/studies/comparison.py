@@ -10,6 +10,7 @@ import pandas as pd
 
 from flowsheet.api.plant import Plant, load
 from flowsheet.api.result import DynamicResult, Result
+from flowsheet.arguments import checked
 from flowsheet.plots.style import GREY, WATER, finish, plain, save_figure, short
 from flowsheet.results.solution import solution_of
 from flowsheet.results.statistics import figures
@@ -168,6 +169,7 @@ class Comparison:
             )
 
 
+@checked
 def compare(
     *plants: Candidate | Sequence[Candidate] | Mapping[str, Candidate],
     get: str | Iterable[str] = (),

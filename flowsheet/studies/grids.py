@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from flowsheet.arguments import checked
 from flowsheet.description import yamlfile
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Question, numbers
@@ -24,6 +25,7 @@ class Sweep(Study):
         figures.sweep(figure, self, list(self._asked["Varied"]), self._asked["Results"], self.units)
 
 
+@checked
 def sweep(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from flowsheet.arguments import checked
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Question
 from flowsheet.studies.inputs import Limit
@@ -33,6 +34,7 @@ class Uncertainty(Study):
         figures.histograms(figure, self, self._asked["Results"], self._asked["Limits"] or [], self.units)
 
 
+@checked
 def uncertainty(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],

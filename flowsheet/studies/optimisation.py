@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
+from flowsheet.arguments import checked
 from flowsheet.solvers.progress import report
 from flowsheet.studies import figures, inputs
 from flowsheet.studies.cases import Batch, Question, Row
@@ -41,6 +42,7 @@ class Optimum(Variant):
         figures.search(figure, self.trials, self.settings, self.objective, self.units)
 
 
+@checked
 def optimise(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from flowsheet.arguments import checked
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Batch, Question, numbers
 from flowsheet.studies.runner import Options, Runner
@@ -32,6 +33,7 @@ class Sensitivity(Study):
         figures.ranking(figure, self, RANKED_BY[self._asked["Method"]])
 
 
+@checked
 def sensitivity(
     plant: inputs.PlantLike,
     vary: inputs.Addresses | Mapping[str, Any] = "model.*",

@@ -153,7 +153,8 @@ class Influent(Block, TableFormat):
     def notes(self) -> list[str]:
         return self._notes
 
-    def idle(self, model: Kinetics, steady: bool) -> dict[str, str]:
+    def idle_settings(self, model: Kinetics, steady: bool) -> dict[str, str]:
+        """Those that have no effect on a steady state, or on a run, and why."""
         if self.file is None:
             given = self.model_fields_set & {*TableFormat.model_fields, "start", "repeat", "impossible"}
             return dict.fromkeys(sorted(given), "this has no effect without a `file`. Remove it.")

@@ -21,7 +21,7 @@ VARY = {"toy.a": "1:2:16", "toy.b": "1:2:8"}
 
 @pytest.fixture(autouse=True)
 def no_report(monkeypatch):
-    monkeypatch.setattr(Study, "write", lambda self, folder: None)
+    monkeypatch.setattr(Study, "write", lambda self, folder, **options: None)
 
 
 @pytest.fixture
