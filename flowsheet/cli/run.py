@@ -23,7 +23,7 @@ from flowsheet.cli.options import (
 from flowsheet.cli.readings import Get, asked, print_readings
 from flowsheet.solvers.progress import progress_bar
 from flowsheet.text import shown
-from processes.errors import ConvergenceError
+from processes.errors import ConvergenceError, InputError
 
 if TYPE_CHECKING:
     from flowsheet.api.result import Result
@@ -42,6 +42,9 @@ def run(
     start: Annotated[
         str | None, typer.Option(metavar="RESULT", help="A saved result to start from, or `cold` for a new plant.")
     ] = None,
+    checkpoint: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a dynamic run here as it goes, and resume it from there.")
+    ] = None,
     out: Out = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -51,6 +54,8 @@ def run(
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
     units = asked(loaded, get, steady=days is None)
     begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
+    if checkpoint and days is None:
+        raise InputError("only a dynamic run has one. Add --days N.", field="--checkpoint")
     if out:
         check_output(loaded, days is None, out, overwrite)
     try:
@@ -58,7 +63,9 @@ def run(
             if days is None:
                 result = loaded.steady_state(solver or "sequential", start=None if start == "cold" else begin)
             else:
-                result = loaded.simulate(days, solver or "simultaneous", start=begin, interval=interval / 1440)
+                result = loaded.simulate(
+                    days, solver or "simultaneous", start=begin, interval=interval / 1440, checkpoint=checkpoint
+                )
     except ConvergenceError as error:
         if as_json:
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "balances": {}, "values": {}}))
