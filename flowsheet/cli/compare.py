@@ -1,5 +1,7 @@
 """`flowsheet compare`."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +12,7 @@ from flowsheet.cli.options import (
     AsJson,
     Days,
     Out,
+    Overwrite,
     Plugins,
     addresses,
     assignment,
@@ -20,6 +23,7 @@ from flowsheet.cli.options import (
     table,
 )
 from flowsheet.solvers.progress import progress_bar
+from flowsheet.studies.folder import output_of
 
 
 def compare(
@@ -35,10 +39,14 @@ def compare(
     ] = None,
     days: Days = None,
     out: Out = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
     """Set plants side by side, with their differences from the first."""
+    from flowsheet.description.plant import description_of
+
+    plants = [file for name in plants for file in _expanded(name)]
     with only_json(as_json, "values"):
         units = [set(open_plant(name, None, None if i else plugins).units) for i, name in enumerate(plants)]
         named = []
@@ -46,10 +54,13 @@ def compare(
             foreign = set().union(*units) - own
             changes = [text for text in settings or () if assignment(text)[0].split(".")[0] not in foreign]
             named.append({Path(name).stem: open_plant(name, changes)})
+        if out:
+            read = [file for each in named for plant in each.values() for file in description_of(plant).sources]
+            output_of("compare", out, read, overwrite).check()
         with progress_bar():
             found = flowsheet.compare(*named, get=addresses(get), days=days)
         if out:
-            found.write(out)
+            found.write(out, overwrite=overwrite)
     if as_json:
         print_json(found.to_dict())
         return
@@ -65,3 +76,8 @@ def compare(
         screen.print(figures, "")
     for warning in found.warnings:
         screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+
+
+def _expanded(name: str) -> list[str]:
+    """The shells of Windows leave `*.yaml` to the program."""
+    return [name] if os.path.exists(name) else sorted(glob.glob(name)) or [name]

@@ -10,6 +10,7 @@ from flowsheet.cli.options import (
     AsJson,
     Days,
     Out,
+    Overwrite,
     PlantName,
     Plugins,
     Settings,
@@ -60,10 +61,11 @@ def sweep(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Solve every combination of some settings' values."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     with only_json(as_json, "units", "tables"):
         study = flowsheet.sweep(
             open_plant(plant, settings, plugins), _pairs(vary, "--vary"), addresses(get), days=days, **running
@@ -93,13 +95,14 @@ def optimise(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Find the settings that minimise a result or a weighted sum, within bounds and limits."""
     terms = _weights(minimise, "--minimise") | {a: -weight for a, weight in _weights(maximise, "--maximise").items()}
     if not terms:
         raise InputError("say what to optimise, with --minimise ADDRESS or --maximise ADDRESS.")
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {
         "limits": limits or (),
         "scenarios": _named(scenario, "--scenario") or None,
@@ -137,10 +140,11 @@ def calibrate(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Fit settings to measurements, steady or over time, from one experiment or several."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     with only_json(as_json, "units", "tables"):
         study = flowsheet.calibrate(
             open_plant(plant, settings, plugins),
@@ -176,13 +180,14 @@ def sensitivity(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Rank settings by their effect on results."""
     if method == "local" and any("=" in text for text in vary or ()):
         raise InputError("local sensitivities take no range. Drop it, or add --method morris or sobol.", file="--vary")
     varied = _pairs(vary, "--vary") if method in ("morris", "sobol") else addresses(vary or ["model.*"])
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {"method": method, "samples": samples, "seed": seed, "days": days}
     with only_json(as_json, "units", "tables"):
         study = flowsheet.sensitivity(open_plant(plant, settings, plugins), varied, addresses(get), **asked, **running)
@@ -212,15 +217,21 @@ def uncertainty(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Find the spread of results, and the chance of meeting limits, when settings are uncertain."""
-    running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running = _options(locals())
     asked: Any = {"limits": limits or (), "samples": samples, "seed": seed, "days": days}
     with only_json(as_json, "units", "tables"):
         loaded = open_plant(plant, settings, plugins)
         study = flowsheet.uncertainty(loaded, _pairs(vary, "--vary"), addresses(get), **asked, **running)
     _finish(study, as_json, out, "statistics", "chances")
+
+
+def _options(given: dict[str, Any]) -> Any:
+    """Those of a command's arguments that say how any study runs."""
+    return {name: given[name] for name in ("out", "overwrite", "workers", "scheduler", "fresh", "solver")}
 
 
 def _pairs(texts: list[str] | None, option: str) -> dict[str, str]:

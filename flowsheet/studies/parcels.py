@@ -10,12 +10,12 @@ import zlib
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from flowsheet.description.document import plain, with_files
 from flowsheet.description.plant import description_of
-from flowsheet.files import atomic
+from flowsheet.description.reading import MODEL_FILES
+from flowsheet.files import atomic, temporary
 from flowsheet.plugins import restore, snapshot
 from flowsheet.studies.cases import Batch, Row, solve
 from processes.errors import InputError
@@ -95,7 +95,7 @@ def paths_in(case: Mapping[str, Any]) -> list[str]:
 def _with_paths(case: Mapping[str, Any], change: Callable[[str], Any]) -> dict[str, Any]:
     changed = {}
     for address, value in plain(case).items():
-        is_model = address == "model" and str(value).lower().endswith((".yaml", ".yml"))
+        is_model = address == "model" and str(value).lower().endswith(MODEL_FILES)
         key = "file" if is_model else address.rpartition(".")[2]
         changed[address] = with_files({key: value}, change)[key]
     return changed
@@ -116,14 +116,8 @@ def _read(path: str) -> File | None:
 
 def _copy(file: File) -> str:
     """The path follows from the contents, so nothing that was kept under it can be out of date."""
-    path = Path(_scratch().name, file.sha256[:32], re.sub(r'[\\/:*?"<>|]', "_", file.name))
+    path = Path(temporary(), file.sha256[:32], re.sub(r'[\\/:*?"<>|]', "_", file.name))
     if not path.exists():
         with atomic(path) as scratch:
             scratch.write_bytes(zlib.decompress(file.packed))
     return str(path)
-
-
-@cache
-def _scratch() -> TemporaryDirectory[str]:
-    """Holds the copies until the worker ends."""
-    return TemporaryDirectory(prefix="flowsheet-")
