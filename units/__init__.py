@@ -43,5 +43,6 @@ BLOCKS: "Catalogue[type[Block]]" = Catalogue(
     later={
         "filter": "units.separation.filter:Filter",
         "recovery_reactor": "units.sludge.recovery:RecoveryReactor",
+        "train": "units.control.train:Train",
     },
 )

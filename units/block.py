@@ -1,9 +1,9 @@
 """The block interface. A block states its settings, states, outflows and derivatives, and holds no numerics."""
 
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from processes.kinetics import Kinetics
 from processes.maths import Vector
@@ -13,6 +13,24 @@ from units.hooks import Accounting, Checking, Control, Timing
 from units.stream import Feed, Flow, Stream, is_rest
 
 MAIN = "out"  # the port that a unit's name alone stands for
+SERVICE = "in_service"
+
+
+def _all_or_nothing(value: float) -> float:
+    if value not in (0, 1):
+        raise ValueError("give true or false; or 1 or 0, as a schedule does")
+    return value
+
+
+def _as_number(value: Any) -> Any:
+    words = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+    return words.get(str(value).lower(), value)
+
+
+# A number, so that it can change during a run.
+InService = Annotated[
+    float, BeforeValidator(_as_number, json_schema_input_type=bool | float), AfterValidator(_all_or_nothing)
+]
 
 
 class Block(Accounting, Timing, Control, Checking):
@@ -46,6 +64,7 @@ class Block(Accounting, Timing, Control, Checking):
     model: str | None = Field(None, description="The process model, if not the plant's.")
     parameter_set: str | None = Field(None, description="A named parameter set for this unit alone.")
     parameters: dict[str, Factor] = Field({}, description="Model parameters for this unit alone.")
+    in_service: InService | None = Field(None, description="False shuts it: water passes it by, and its contents rest.")
 
     @model_validator(mode="after")
     def _one_rest(self) -> Self:

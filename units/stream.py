@@ -105,3 +105,14 @@ def share(available: Real, flows: Mapping[str, Any], feed: Feed) -> tuple[dict[s
         given[port] = available if is_rest(flow) else minimum(positive(asked(flow, feed)), available)
         available = 0.0 if is_rest(flow) else available - given[port]
     return given, available
+
+
+def rerouted(streams: Mapping[str, Stream], gates: Mapping[str, Real]) -> dict[str, Stream]:
+    """Parallel lines, of which those with a gate of 0 are shut. The others take their water, in proportion.
+
+    If all are shut, nothing changes.
+    """
+    whole = mix([streams[port] for port in gates])
+    all_shut = sum(gates.values()) == 0
+    claims = {port: (streams[port].Q + 1e-9) * (gate + all_shut) for port, gate in gates.items()}
+    return {port: Stream(whole.Q * (claim / sum(claims.values())), streams[port].C) for port, claim in claims.items()}

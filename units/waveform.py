@@ -44,6 +44,12 @@ class Waveform:
         span = self.t[-1] - self.t[0]
         return float(np.trapezoid(self.values, self.t) / span if span else self.values[-1])
 
+    def mean(self, start: float, end: float) -> float:
+        t = np.unique([start, *self.corners(start, end), end])
+        middles = (t[:-1] + t[1:]) / 2
+        values, slopes = self.lines(middles, start)
+        return float(np.average(values + slopes * (middles - start), weights=np.diff(t)))
+
     @cached_property
     def _jumps(self) -> Floats:
         jumps = self.t[1:][(np.diff(self.t) == 0) & (np.diff(self.values) != 0)]

@@ -126,7 +126,8 @@ class Plant(Described):
         """Run through time, with output every `interval` days.
 
         It starts from the steady state, unless `start` is an earlier result (a dynamic one is resumed at its last
-        instant), a mapping of states to change in the steady state, or `"cold"` for a freshly inoculated plant.
+        instant), a mapping of states to change in the steady state, `"cold"` for a freshly inoculated plant, or
+        `"first_day"` for the steady state under what the influents bring on that day.
         With a `checkpoint` file, the run is written there as it goes, and the same call again goes on from its end.
         """
         plant, now = self._description, start.time[-1] if isinstance(start, results.DynamicResult) else 0

@@ -40,7 +40,8 @@ def run(
     days: Days = None,
     interval: Annotated[float, typer.Option(metavar="MINUTES", help="Time between the outputs of a dynamic run.")] = 15,
     start: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="A saved result to start from, or `cold` for a new plant.")
+        str | None,
+        typer.Option(metavar="RESULT", help="A saved result to start from; `cold` for a new plant; or `first_day`."),
     ] = None,
     checkpoint: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a dynamic run here as it goes, and resume it from there.")
@@ -53,9 +54,9 @@ def run(
     """Find a plant's steady state, or run it through time."""
     loaded = open_plant(plant, [*(settings or ()), *([f"solver.method={method}"] if method else ())], plugins)
     units = asked(loaded, get, steady=days is None)
-    begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
-    if checkpoint and days is None:
-        raise InputError("only a dynamic run has one. Add --days N.", field="--checkpoint")
+    begin: Any = flowsheet.load_result(str(start)) if start not in (None, "cold", "first_day") else start
+    if days is None and (checkpoint or start == "first_day"):
+        raise InputError("this is for a dynamic run. Add --days N.", field="--checkpoint" if checkpoint else "--start")
     if out:
         check_output(loaded, days is None, out, overwrite)
     try:

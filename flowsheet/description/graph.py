@@ -12,8 +12,11 @@ from flowsheet.description.document import Document, hops
 from flowsheet.description.spelling import meant
 from flowsheet.description.unit import Unit
 from processes.errors import did_you_mean
-from units.block import MAIN
+from units.block import MAIN, SERVICE
+from units.control.train import Train
 from units.reactors.tank import Tank
+
+JUNCTIONS = ("mixer", "splitter", "dosing")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Layout:
         self.sources = [name for name, unit in units.items() if unit.ports and not unit.block.has_inlet]
         self.sinks = [name for name, unit in units.items() if unit.block.has_inlet and not unit.ports]
         self._check_routes(document)
+        self._check_service(document)
+        self.parallel = {name: self._parallel_lines(name) for name in units}
+        outages = [drives[SERVICE] for drives in self.drives.values() if SERVICE in drives]
+        for name in (name for name, unit in units.items() if outages and (unit.ports or unit.block.has_inlet)):
+            self.reads[name] = list(dict.fromkeys([*self.reads[name], *outages]))  # any may cut it off
         self._parts: dict[tuple[str, ...], list[Part]] = {}
 
     def inlets(self, unit: str) -> list[Link]:
@@ -63,7 +71,7 @@ class Layout:
         for name, unit in self.units.items():
             for address, report in unit.block.writes().items():
                 driven, _, setting = address.partition(".")
-                if setting not in self.units[driven].numbers:
+                if setting not in (*self.units[driven].numbers, SERVICE):
                     remedy = did_you_mean(address, (f"{driven}.{path}" for path in self.units[driven].numbers))
                     raise document.error(("units", name), f"'{address}' is not a setting that holds a number. {remedy}")
                 if setting in self.drives[driven]:
@@ -81,6 +89,43 @@ class Layout:
                 raise document.error(
                     ("units", name), f"water has no way out of the loop {trapped}. Lead it to an outlet."
                 )
+
+    def _switches(self, unit: str) -> bool:
+        """Whether it may go out of service."""
+        return SERVICE in self.units[unit].numbers or SERVICE in self.drives[unit]
+
+    def _check_service(self, document: Document) -> None:
+        for name, unit in self.units.items():
+            passes = MAIN in unit.block.ports() and unit.model is unit.inlet_model
+            if self._switches(name) and not passes and not isinstance(unit.block, Train):
+                problem = "no water could pass this unit by, so it cannot go out of service. Remove it from the plant."
+                raise document.error(("units", name, SERVICE), problem)
+
+    def _line(self, stream: str) -> list[str]:
+        """The units that a stream reaches by main outlets, but for mere junctions."""
+        names: list[str] = []
+        while stream in self.links and self.links[stream].target not in names:
+            names.append(stream := self.links[stream].target)
+        return [name for name in names if self.units[name].type not in JUNCTIONS]
+
+    def _parallel_lines(self, name: str) -> list[dict[str, str]]:
+        """Groups of a unit's outlets that can stand in for each other, each with the first unit of its line.
+
+        Their lines end in the same place, and none passes the head of another, as a recycle or a step feed does.
+        """
+        unit, groups = self.units[name], list[dict[str, list[str]]]()
+        if not unit.block.draws or not any(map(self._switches, self.units)):
+            return []
+        for port in (MAIN, *unit.block.draws):
+            if line := self._line(unit.stream(port)):
+                for group in groups:
+                    if all(line[-1] == o[-1] and line[0] not in o and o[0] not in line for o in group.values()):
+                        group[port] = line
+                        break
+                else:
+                    groups.append({port: line})
+        heads = [{port: line[0] for port, line in group.items()} for group in groups]
+        return [lines for lines in heads if len(lines) > 1 and any(map(self._switches, lines.values()))]
 
     def parts(self, tears: tuple[str, ...] = ()) -> list[Part]:
         """The strongly connected parts in order, each with few tears beside the named ones."""
@@ -168,7 +213,7 @@ class Layout:
     def _tanks_and_mixers(self) -> set[str]:
         """The tanks, and the junctions ahead of them, through which return sludge may pass."""
         inside = set(self.tanks)
-        junctions = [name for name, unit in self.units.items() if unit.type in ("mixer", "splitter", "dosing")]
+        junctions = [name for name, unit in self.units.items() if unit.type in JUNCTIONS]
         for _ in junctions:
             inside |= {name for name in junctions if set(self.graph.successors(name)) <= inside}
         return inside

@@ -18,7 +18,7 @@ from flowsheet.description.document import CHANGED, FORMAT, Document, plain, wit
 from flowsheet.description.evaluation import CARBON_SOURCES, CURVES, METAL_SALTS, OTHER_PRICES
 from flowsheet.description.graph import Layout
 from flowsheet.description.gujer import model_of
-from flowsheet.description.schema import PlantFile
+from flowsheet.description.schema import Means, PlantFile
 from flowsheet.description.terms import LATE, in_terms_of
 from flowsheet.description.unit import Unit, build
 from flowsheet.description.yamlfile import Path
@@ -37,6 +37,7 @@ class Description:
     parameters: dict[str, float]  # of the model
     units: dict[str, Unit]
     layout: Layout
+    first_day: bool  # see `on_first_day`
     start: datetime | None  # the instant t = 0, if its data files have dates
 
     def __init__(self, document: Document, like: "Description | None" = None):
@@ -44,6 +45,7 @@ class Description:
         self.model = model_of(document)
         self.document = document = in_terms_of(self.model, document)
         self.spec = spec = document.validate(PlantFile, {k: v for k, v in document.data.items() if v is not None})
+        self.first_day = like is not None and like.first_day
         self.name = unicodedata.normalize("NFC", spec.name)
         try:
             self.model.check_parameters(spec.parameters)
@@ -86,6 +88,31 @@ class Description:
     def waveforms(self) -> dict[str, Waveform]:
         """Every input that varies with time, by its unit and its name there."""
         return {f"{name}.{key}": w for name, unit in self.units.items() for key, w in unit.waveforms.items()}
+
+    @cached_property
+    def at_steady_state(self) -> dict[str, float]:
+        """The value of each of the `waveforms`."""
+        early = self.layout.sources if self.first_day else ()
+        return {
+            name: waveform.mean(0.0, 1.0) if name.partition(".")[0] in early else waveform.at_steady_state
+            for name, waveform in self.waveforms.items()
+        }
+
+    def on_first_day(self) -> "Description":
+        """The plant whose steady state has what the influents bring on their first day."""
+        plant = Description(self.document, self)
+        plant.first_day = True
+        return plant
+
+    @cached_property
+    def permits(self) -> dict[str, dict[str, float]]:
+        """The limits that are means over periods, by measure and period."""
+        return {name: limit.stated() for name, limit in self.spec.limits.items() if isinstance(limit, Means)}
+
+    @cached_property
+    def limits(self) -> dict[str, float]:
+        """One for each measure: of several means the lowest, which is what binds a steady state."""
+        return {n: min(self.permits[n].values()) if isinstance(v, Means) else v for n, v in self.spec.limits.items()}
 
     @property
     def files(self) -> dict[str, Data]:

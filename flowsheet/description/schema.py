@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from flowsheet.description.evaluation import EvaluationSettings
-from units.fields import Factor, Number, Settings, Temperature
+from units.fields import Duration, Factor, Number, Settings, Temperature
 
 MAX_UNITS = 1000
 
@@ -21,12 +21,39 @@ class Target(Settings):
     at: Number = Field(description="The value to hold it at.")
     vary: str = Field(description="The address of the setting.")
     between: tuple[Number, Number] = Field(description="The lowest and the highest value of the setting.")
+    every: Duration | None = Field(None, description="Hold it during a run too, by changing the setting this often.")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.between[0] >= self.between[1]:
             raise ValueError("give `between` as [lowest, highest]")
+        if self.every is not None and self.every < 1 / 96:
+            raise ValueError("`every` must be 15 minutes at least. To act faster, use a controller")
         return self
+
+
+class Means(Settings):
+    """Limits on the means by flow over each period, as permits state them."""
+
+    daily: Factor | None = Field(None, description="The highest mean of a day.")
+    weekly: Factor | None = Field(None, description="The highest mean of a week.")
+    monthly: Factor | None = Field(None, description="The highest mean of a month.")
+    annual: Factor | None = Field(None, description="The highest mean of a year.")
+
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        if not self.stated():
+            raise ValueError("give a number, or at least one of daily, weekly, monthly and annual")
+        return self
+
+    def stated(self) -> dict[str, float]:
+        return {period: limit for period, limit in self if limit is not None}
+
+
+Limit = Annotated[
+    Annotated[Factor, Tag("<number>")] | Annotated[Means, Tag("<means>")],
+    Discriminator(lambda value: "<means>" if isinstance(value, (dict, Means)) else "<number>"),
+]
 
 
 class SolverSettings(Settings):
@@ -49,7 +76,7 @@ class PlantFile(Settings):
     units: dict[str, Any] = Field(min_length=1, max_length=MAX_UNITS, description="The blocks, by name.")
     connections: list[str] = Field([], description="Chains such as `influent -> tank -> effluent`.")
     targets: dict[str, Target] = Field({}, description="Results to hold, by name.")
-    limits: dict[str, Factor] = Field({}, description="Effluent limits by measure, such as TP: 1.")
+    limits: dict[str, Limit] = Field({}, description="Effluent limits by measure: TP: 1, or TP: {monthly: 1}.")
     evaluation: EvaluationSettings = EvaluationSettings.model_construct()
     bioreactor: tuple[str, ...] = Field((), description="The units that the sludge age refers to, if not the usual.")
     solver: SolverSettings = SolverSettings.model_construct()

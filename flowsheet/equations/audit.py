@@ -64,7 +64,12 @@ class Audit:
 
     @cached_property
     def pumps(self) -> dict[tuple[str, str], tuple[Real, Real]]:
-        return {(name, port): flows for name, node in self.network.nodes.items() for port, flows in node.pumps.items()}
+        nodes, working = self.network.nodes, self.network.working
+        return {
+            (name, port): (working[name] * wanted, given)
+            for name, node in nodes.items()
+            for port, (wanted, given) in node.pumps.items()
+        }
 
     @cached_property
     def cautions(self) -> list[Caution]:

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from flowsheet.description.plant import Description
 from flowsheet.equations.cycle import Averaged
 from flowsheet.equations.node import Chemistry, Node, symbols
-from flowsheet.equations.service import working
+from flowsheet.equations.service import is_set, reached
 from flowsheet.equations.variables import Variables
 from processes.errors import InputError
 from processes.maths import Real, Vector, stack
 from processes.model import Component
+from units.block import SERVICE
 from units.stream import EASED, Stream
 
 Indices = NDArray[np.intp]
@@ -61,13 +62,18 @@ class Network:
     def _record_nodes(self, plant: Description) -> None:
         self.nodes: dict[str, Node] = {}
         sample = self.chemistry_of(plant)
+        self._service = {name: self._in_service(name) for name in plant.units}
+        fed = reached(self.layout, self._service, lambda link: 1.0)
         for name, unit in plant.units.items():
             signals = {address: self._y[self.slots[address][0]] for address in self.layout.reads[name]}
             numbers = {path: self.settings[f"{name}.{path}"] for path in unit.numbers}
             numbers |= {path: signals[address] for path, address in self.layout.drives[name].items()}
             inlets = [self.stream(link.name) for link in self.layout.inlets(name)]
             signals |= {EASED: self.easing} | {key: self.varying[f"{name}.{key}"] for key in unit.waveforms}
-            self.nodes[name] = Node(unit, self.chemistry, numbers, inlets, signals, sample)
+            gates = [
+                {port: self._service[head] for port, head in lines.items()} for lines in self.layout.parallel[name]
+            ]
+            self.nodes[name] = Node(unit, self.chemistry, numbers, inlets, signals, sample, gates, fed[name])
             if self.averaged and unit.block.period() is not None:
                 self.nodes[name] = Averaged(self.nodes[name])
             if (count := sum(len(node.states) for node in self.nodes.values())) > MAX_STATES:
@@ -77,6 +83,11 @@ class Network:
             [(f"{n}.{state}", node.describe(state)) for n, node in self.nodes.items() for state in node.states]
         )
         self.X = stack(state for node in self.nodes.values() for state in node.state)
+
+    def _in_service(self, unit: str) -> Real:
+        if signal := self.layout.drives[unit].get(SERVICE):
+            return self._y[self.slots[signal][0]]
+        return self.settings.get(f"{unit}.{SERVICE}", 1.0)
 
     def formulas(self, plant: Description) -> Vector:
         """What the blocks give for each entry of y."""
@@ -106,14 +117,17 @@ class Network:
                 total = total + factor * stream.Q * model.measure(measure, stream.C)
         return total
 
-    def solids(self, units: Iterable[str]) -> Real:
+    def solids(self, units: Iterable[str], measure: str = "TSS") -> Real:
         """What some units hold, in g."""
         cells = ((cell, self.nodes[name].model) for name in units for cell in self.nodes[name].contents.values())
-        return sum(V * model.measure("TSS", C) for (V, C), model in cells if "TSS" in model.measures)
+        return sum(V * model.measure(measure, C) for (V, C), model in cells if measure in model.measures)
 
     @cached_property
     def working(self) -> dict[str, Real]:
-        return working(self.layout, self.nodes)
+        """1 for each unit that is not idle, and else 0."""
+        layout, nodes = self.layout, self.nodes
+        fed = reached(layout, self._service, lambda link: is_set(link, nodes[link.source].block, layout))
+        return {name: fed[name] * node.on for name, node in nodes.items()}
 
     def at_work(self, amount: Callable[[Node], Real], units: Iterable[str] | None = None) -> Real:
         """The sum of something over the units, or some of them, that are not idle."""

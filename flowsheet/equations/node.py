@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,9 +16,9 @@ from processes.errors import FlowsheetError, InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, array, stack, unstack
 from processes.model import Component, Model
-from units.block import MAIN, Block
+from units.block import MAIN, SERVICE, Block
 from units.hooks import Caution, Cell
-from units.stream import Feed, Stream, asked, is_rest, mix, share
+from units.stream import Feed, Stream, asked, is_rest, mix, rerouted, share
 
 Equations = Callable[[Block, Vector, Feed, Kinetics], Mapping[Any, Any]]  # scalars or vectors, by any key
 
@@ -85,10 +86,18 @@ class Node:
         inlets: list[Stream],
         signals: Mapping[str, Real],
         sample: Chemistry,
+        gates: Sequence[Mapping[str, Real]] = (),
+        fed: Real = 1.0,
     ):
+        """`gates` has, for each group of its outlets that feed parallel lines, whether each line is in service. It is
+        not `fed` if units out of service cut it off."""
         self.unit, self.name, self.chemistry, self.numbers, self.sample = unit, unit.name, chemistry, numbers, sample
         self.block = unit.with_numbers(numbers)
-        self.feed, self.model = bind(unit, self.block, chemistry, mix(inlets) if inlets else None, signals)
+        self.gates, self._service = gates, numbers.get(SERVICE, 1.0)  # a share, where a timetable is averaged
+        self.on = fed * (self._service > 0)
+        self._arriving = Stream(fed * (whole := mix(inlets)).Q, whole.C) if inlets else None
+        taken = self._arriving and Stream(self._service * self._arriving.Q, self._arriving.C)
+        self.feed, self.model = bind(unit, self.block, chemistry, taken, signals)
         self.states = list(guarded(unit.block).states(sample.kinetics(unit.model)))
         self.state = symbols(len(self.states))
         self.opaque: list[Opaque] = []
@@ -181,7 +190,7 @@ class Node:
             raise InputError(
                 f"the block gives {len(change)} derivatives for {len(self.states)} states.", field=self.name
             )
-        return change
+        return change * self.on
 
     def jacobian(self, derivatives: ca.SX, variables: ca.SX) -> ca.SX:
         return jacobian(derivatives, variables)
@@ -193,7 +202,7 @@ class Node:
         def equations(block: Block, *args: Any) -> dict[str, Vector]:
             return {port: array([stream.Q, *stream.C]) for port, stream in block.outflows(*args).items()}
 
-        streams = {port: Stream(values[0], values[1:]) for port, values in self.record(equations).items()}
+        streams = {port: Stream(self.on * values[0], values[1:]) for port, values in self.record(equations).items()}
         if set(streams) != set(self.unit.block.ports()) or any(
             len(s.C) != len(self.model.names) for s in streams.values()
         ):
@@ -205,11 +214,16 @@ class Node:
     @cached_property
     def outflows(self) -> dict[str, Stream]:
         streams = dict(self.undrawn)
+        if SERVICE in self.numbers and self._arriving:
+            passing = Stream((1 - self._service) * self._arriving.Q, self._arriving.C)
+            streams[MAIN] = mix([streams[MAIN], passing])
         if self.block.draws:
             main = streams[MAIN]
-            offered = self.feed if self.block.has_inlet else Feed(main.Q, main.C, self.model, self.feed.signals)
+            offered = replace(self.feed, Q=(self._arriving or main).Q)
             drawn, rest = share(main.Q, self.block.draws, offered)
             streams |= {port: Stream(Q, main.C) for port, Q in (drawn | {MAIN: rest}).items()}
+        for lines in self.gates:
+            streams |= rerouted(streams, lines)
         return {port: streams[port] for port in self.unit.ports}
 
     @cached_property
@@ -219,23 +233,24 @@ class Node:
 
     @cached_property
     def exchange(self) -> dict[str, Real]:
-        return self.record(lambda block, *args: block.exchange(*args))
+        return {name: self.on * rate for name, rate in self.record(lambda block, *args: block.exchange(*args)).items()}
 
     @cached_property
     def reports(self) -> dict[str, Value]:
         labelled = self.record(lambda block, *args: _totals(block, *args) | block.reports(*args))
         parts = {label: label.removesuffix("]").partition(" [") for label in labelled}
-        return {name: Value(labelled[label], unit or "-") for label, (name, _, unit) in parts.items()}
+        return {name: Value(self.on * labelled[label], unit or "-") for label, (name, _, unit) in parts.items()}
 
     @cached_property
     def cautions(self) -> list[Caution]:
         found = self.record(lambda block, *args: {c.text: array([c.when, c.value]) for c in block.cautions(*args)})
-        return [Caution(when, text, value) for text, (when, value) in found.items()]
+        return [Caution(self.on * when, text, value) for text, (when, value) in found.items()]
 
     @cached_property
     def pumps(self) -> dict[str, tuple[Real, Real]]:
         """What each pumped port asks for, and what it gets."""
         wanted = {port: flow for port, flow in self.block.pumps().items() if not is_rest(flow)}
+        wanted = {port: flow for port, flow in wanted.items() if not any(port in lines for lines in self.gates)}
         return {port: (asked(flow, self.feed), self.outflows[port].Q) for port, flow in wanted.items()}
 
     # Addresses, without the unit's name

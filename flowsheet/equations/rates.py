@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 import networkx as nx
 
 from flowsheet.description.evaluation import Weights
+from flowsheet.description.graph import JUNCTIONS
 from flowsheet.equations.network import Network
 from flowsheet.equations.node import Node, Value
 from processes.maths import TINY, Real, clip, maximum, positive
@@ -16,6 +17,7 @@ from units.reactors.tank import Tank
 from units.sources.dosing import Dosing
 
 SATURATION = 8.0  # g O2/m3, at which the efficiency of aeration is stated
+AEROBIC = 0.5  # g O2/m3
 STIRRING = 24 * 0.005  # kWh/(m3 d)
 MIXED_BY_AIR = 20.0  # 1/d; below this KLa a tank needs stirring
 HEAT_CAPACITY = 4186 / 3600  # kWh/(m3 K)
@@ -77,7 +79,7 @@ def chemicals(network: Network, named: Collection[str]) -> dict[str, Real]:
     for node in network.nodes.values():
         block = node.block
         if isinstance(block, Dosing) and block.chemical in named:
-            found[block.chemical] = found.get(block.chemical, 0.0) + block.flow * block.strength / 1000
+            found[block.chemical] = found.get(block.chemical, 0.0) + node.on * block.flow * block.strength / 1000
         else:
             found |= {kind: found[kind] + _report(node, kind) for kind in ("carbon", "metal")}
     return found
@@ -103,7 +105,7 @@ def _pumped_share(network: Network, draw: str) -> Real:
     The influent's mean flow is the measure where it is a setting, so that the night makes no ditch of a recycle.
     """
     layout, nodes, link = network.layout, network.nodes, network.layout.links[draw]
-    junctions = (name for name, unit in layout.units.items() if unit.type in ("mixer", "splitter", "dosing"))
+    junctions = (name for name, unit in layout.units.items() if unit.type in JUNCTIONS)
     loop = layout.graph.subgraph([*layout.tanks, *junctions])
     if not (
         layout.tanks and link.source in loop and link.target in loop and nx.has_path(loop, link.target, link.source)
@@ -136,6 +138,16 @@ def _volume(node: Node) -> Real:
 
 def _aerated_volume(node: Node) -> Real:
     return _report(node, "aerated_volume", _volume(node))
+
+
+def aerated_solids(node: Node) -> Real:
+    """In g: what lies where air is blown, or where it has left oxygen. Of a cycle, the aerated share."""
+    model, total = node.model, 0.0
+    for name, (V, C) in node.contents.items() if "TSS" in model.measures else ():
+        oxygen = sum(model.measure(dissolved, C) for dissolved in model.having("O2"))
+        aerobic = maximum(_report(node, f"{name}.kla", _report(node, "kla")) > 1e-3, oxygen > AEROBIC)
+        total = total + _report(node, "aerated_share", aerobic) * V * model.measure("TSS", C)
+    return total
 
 
 def _mixing(node: Node) -> Real:

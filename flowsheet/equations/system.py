@@ -15,7 +15,7 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.audit import Audit
-from flowsheet.equations.figures import of_plant
+from flowsheet.equations.figures import Figures, of_plant
 from flowsheet.equations.loops import explicit
 from flowsheet.equations.network import Indices, Network
 from flowsheet.equations.node import Node, Value
@@ -25,7 +25,8 @@ from flowsheet.numerics.engine import Engine
 from flowsheet.numerics.integrator import Integrator, Ode
 from flowsheet.numerics.kinds import Kinds
 from processes.errors import ConvergenceError, InputError, did_you_mean
-from processes.maths import Floats, Real, hoist, stack
+from processes.maths import Floats, Real, hoist, maximum, stack
+from units.block import SERVICE
 
 
 class Symbols(NamedTuple):
@@ -174,15 +175,19 @@ class System(Network):
         return self.constants(np.fromiter(plant.numbers.values(), float))
 
     def steady_inputs(self, plant: Description) -> Floats:
-        return np.append(self.fixed_inputs(plant), [waveform.at_steady_state for waveform in plant.waveforms.values()])
+        return np.append(self.fixed_inputs(plant), list(plant.at_steady_state.values()))
 
     def eased(self, w: Floats) -> Floats:
         """w for the search of a steady state; the same object if no block makes use of that."""
         return np.append(1.0, w[1:]) if self._has_easing else w
 
     @cached_property
-    def figures(self) -> dict[str, Value]:
+    def _figures(self) -> Figures:
         return of_plant(self)
+
+    @property
+    def figures(self) -> dict[str, Value]:
+        return self._figures.values
 
     @cached_property
     def addresses(self) -> list[str]:
@@ -220,7 +225,42 @@ class System(Network):
         key = tuple(addresses)
         return self.compiled(("at", key), lambda: [self.value(address).value for address in key])
 
+    def _weight(self, address: str) -> Real:
+        """What a value is per: a concentration per flow, a sludge age per solids lost. Weighted so, a mean over time
+        is the ratio of two totals."""
+        place, _, name = address.rpartition(".")
+        if place == "plant":
+            return self._figures.per.get(name, 1.0)
+        if place in self.nodes and name == "HRT":
+            return maximum(self.nodes[place].feed.Q, 1e-9)
+        if place not in (*self.layout.links, *self.layout.sinks):
+            return 1.0
+        model = self.nodes[place.partition(".")[0]].model
+        return self.value(f"{place}.Q").value if name in ("T", *model.measures, *model.names) else 1.0
+
+    def weighted(self, addresses: Iterable[str]) -> Compiled:
+        """The values at some addresses, and then their weights. See `mean_of`."""
+        key = tuple(addresses)
+        return self.compiled(("weighted", key), lambda: [*(self.value(a).value for a in key), *map(self._weight, key)])
+
+    def check_volumes(self, plant: Description) -> None:
+        """A volume that a signal changes would gain or lose its contents, unseen by any balance."""
+        for name, drives in self.layout.drives.items():
+            volumes = stack(cell.volume for cell in self.nodes[name].contents.values()) if drives else None
+            for setting, signal in drives.items():
+                if setting != SERVICE and ca.depends_on(volumes, self.Y[int(self.slots[signal][0])]):
+                    problem = f"this drives {name}.{setting}, and a changing volume would make or lose its contents."
+                    remedy = "Divide the unit into parallel ones, and drive the `in_service` of one."
+                    raise plant.document.error(("units", signal.partition(".")[0], "vary"), f"{problem} {remedy}")
+
     def failure(self) -> str:
         """What a block that is called as Python code last raised, to explain a failed solve."""
         found = [node.explain(call.failure) for node in self.nodes.values() for call in node.opaque if call.failure]
         return f" On the way, {found[0]}" if found else ""
+
+
+def mean_of(rows: Floats, times: Floats) -> Floats:
+    """Of the rows of `System.weighted`, each of which stands for some time. Where nothing flows, by time alone."""
+    values, weights = np.hsplit(rows, 2)
+    weights = times[:, None] * np.where(times @ weights > 0, weights, 1.0)
+    return np.asarray((weights * values).sum(axis=0) / weights.sum(axis=0))

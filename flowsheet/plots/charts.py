@@ -184,7 +184,7 @@ def timeseries(result: Result, addresses: str | Sequence[str], ax: "Axes | None"
         kept = _extremes(values)
         ax.plot(time[kept], values[kept], color=colour, linewidth=1.1, label=plain(short(address, 32)))
         stream, _, measure = address.rpartition(".")
-        if stream == plant.layout.effluent and (limit := plant.spec.limits.get(measure)) is not None:
+        if stream == plant.layout.effluent and (limit := plant.limits.get(measure)) is not None:
             colour = ALERT if len(addresses) == 1 else colour
             ax.axhline(limit, color=colour, linestyle="--", linewidth=1, label=plain(f"{measure} limit, {limit:g}"))
     measures = [address.rpartition(".")[2] for address in addresses]

@@ -80,7 +80,7 @@ def _main_series(result: Run, summary: Summary) -> tuple[pd.DataFrame, int]:
 def result_html(result: Solution) -> str:
     summary = summarise(result)
     items = [Sheet(result).figure(), sections.cards(result, summary), tables.quality(result, summary)]
-    items += [tables.limits(result, evaluate(result))] if result.plant.spec.limits else []
+    items += [tables.limits(result, evaluate(result))] if result.plant.limits else []
     return render("fragment", result.plant.name or "Plant", {"": items}, sections.subtitle(result), warnings_of(result))
 
 

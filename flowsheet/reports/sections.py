@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from flowsheet.description.calendar import period
+from flowsheet.equations.cache import exclusive
 from flowsheet.plots import charts
 from flowsheet.plots.flow_diagram import Sheet
 from flowsheet.plots.style import headline, short
@@ -37,7 +38,18 @@ def subtitle(result: Solution) -> str:
     when = f"Days {result.time[0]:g} to {result.time[-1]:g}" if isinstance(result, Run) else "Steady state"
     when += period(plant.start, result.time) if isinstance(result, Run) else ""
     models = dict.fromkeys([plant.model.name, *(unit.model.name for unit in plant.units.values())])
-    return f"{when} · model {' with '.join(models)} · {plant.spec.temperature:g} °C"
+    return f"{when} · model {' with '.join(models)} · {_temperatures(result)} °C"
+
+
+def _temperatures(result: Solution) -> str:
+    """Of the water that comes in, from the lowest to the highest."""
+    plant = result.plant
+    with exclusive():
+        T = result.rows(
+            result.system.observer(f"{name}.T" for name in plant.layout.sources if name in plant.layout.links)
+        )
+    ends = (T.min(), T.max()) if T.size else (plant.spec.temperature,)
+    return " to ".join(dict.fromkeys(f"{end:.3g}" for end in ends))
 
 
 def cards(result: Solution, summary: Summary) -> Cards:
@@ -71,7 +83,7 @@ def _panels(drawings: Sequence[Callable[..., Any]], height: float, below: float 
 
 
 def _effluent(result: Solution, summary: Summary, evaluation: Any) -> Iterator[Any]:
-    if result.plant.spec.limits:
+    if result.plant.limits:
         yield Heading("Against the limits")
         yield tables.limits(result, evaluation)
         yield Heading("Influents and outlets")
@@ -81,7 +93,7 @@ def _effluent(result: Solution, summary: Summary, evaluation: Any) -> Iterator[A
 def _timeseries(result: Solution, summary: Summary) -> Iterator[Figure]:
     plant, layout = result.plant, result.plant.layout
     watched = [layout.effluent] if layout.effluent else summary.streams[:1]
-    measures = dict.fromkeys([*plant.spec.limits, "NH4", "NO3", "PO4", "COD", "TSS", "VFA"])
+    measures = dict.fromkeys([*plant.limits, "NH4", "NO3", "PO4", "COD", "TSS", "VFA"])
     groups = [[f"{name}.Q" for name in (*layout.sources[:3], *watched)]]
     groups += [[f"{name}.{measure}"] for name in watched for measure in measures]
     groups += [

@@ -7,6 +7,7 @@ import pandas as pd
 from flowsheet.description.calendar import dates
 from flowsheet.reports.page import Bad, Good
 from flowsheet.results.dynamic import Run
+from flowsheet.results.evaluation import judged
 from flowsheet.results.fates import fates
 from flowsheet.results.settlers import state_points
 from flowsheet.results.solution import Solution
@@ -38,10 +39,13 @@ def quality(result: Solution, summary: Summary) -> pd.DataFrame:
 
 def limits(result: Solution, evaluation: Any) -> pd.DataFrame:
     rows = []
-    for name, limit in result.plant.spec.limits.items():
-        mean, over = evaluation[f"{name}_mean"], evaluation[f"{name}_time_over"]
-        row = {"Measure": f"{NAMES.get(name, name)} [{evaluation.unit(f'{name}_mean')}]", "Limit": limit}
-        if isinstance(result, Run):
+    for name, period, limit, figure in judged(result.plant):
+        mean, over = evaluation[figure], 0.0 if period else evaluation[f"{name}_time_over"]
+        label = NAMES.get(name, name) + (f", highest {period} mean" if period else "")
+        row = {"Measure": f"{label} [{evaluation.unit(figure)}]", "Limit": limit}
+        if isinstance(result, Run) and period:
+            row |= {"Mean": mean}
+        elif isinstance(result, Run):
             row |= {"Mean": mean, "95th percentile": evaluation[f"{name}_p95"], "Time above [%]": over}
         else:
             row |= {"Effluent": mean}
@@ -57,7 +61,7 @@ def figures(result: Solution, summary: Summary) -> pd.DataFrame:
 
 def performance(evaluation: Any, result: Solution) -> pd.DataFrame:
     """The figures of the evaluation that apply to this plant, beside those of its limits."""
-    limited = tuple(f"{name}_" for name in result.plant.spec.limits)
+    limited = tuple(f"{name}_" for name in result.plant.limits)
     rows = [
         (f"{evaluation.label(name)} [{evaluation.unit(name)}]", value)
         for name, value in evaluation.items()

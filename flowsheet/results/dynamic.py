@@ -9,7 +9,7 @@ import numpy as np
 from flowsheet.description.plant import Description
 from flowsheet.equations import money
 from flowsheet.equations.cache import exclusive
-from flowsheet.equations.figures import PER_INFLUENT
+from flowsheet.equations.system import mean_of
 from flowsheet.numerics.compiled import Compiled
 from flowsheet.results.solution import Solution
 from flowsheet.solvers.outcome import Solver, Span
@@ -98,14 +98,7 @@ class Run(Solution):
         self, addresses: Sequence[str], start: float | None = None, end: float | None = None
     ) -> dict[str, float]:
         weights = self._weights(start, end)
-        per_m3 = {a for a in (*self.stream_addresses(), *PER_INFLUENT) if not a.endswith(".Q")}
-        flows = [f"{address.rpartition('.')[0]}.Q" if address in per_m3 else None for address in addresses]
-        wanted = list(dict.fromkeys([*addresses, *filter(None, flows)]))
-        columns = dict(zip(wanted, self.rows(self.system.observer(wanted)).T, strict=True))
-        means = {}
-        for address, flow in zip(addresses, flows, strict=True):
-            weighted = weights * columns[flow] if flow and weights @ columns[flow] > 0 else weights
-            means[address] = float(weighted @ columns[address] / weighted.sum())
+        means = dict(zip(addresses, mean_of(self.rows(self.system.weighted(addresses)), weights).tolist(), strict=True))
         for address in {addresses[i] for i in self._with_capital(addresses)}:
             swinging = np.concatenate([self._capital_at(span, slice(None)) for span in self.spans])
             means[address] += self.capital(start, end) - float(weights @ swinging / weights.sum())

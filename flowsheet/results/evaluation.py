@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flowsheet.description.evaluation import Prices
+from flowsheet.description.plant import Description
 from flowsheet.equations import footprint, money, rates
 from flowsheet.equations.cache import exclusive
 from flowsheet.equations.node import Value
 from flowsheet.equations.system import System
 from flowsheet.equations.timeline import INSTANT
+from flowsheet.results import permits
 from flowsheet.results.dynamic import Run
 from processes.errors import InputError, did_you_mean
 from processes.maths import TINY, Floats
@@ -104,7 +106,7 @@ def evaluate(result: Solution, start: float | None = None, end: float | None = N
     with exclusive():
         system = result.system
         figures = {name: system.figures[name] for name in (*labels, "solids")}
-        limited = {name: _in_effluent(system, name) for name in spec.limits}
+        limited = {name: _in_effluent(system, name) for name in result.plant.limits}
         Q = system.value(f"{system.layout.effluent}.Q").value if limited else 0.0
         rows = result.rows(system.observe([*(v.value for v in (*figures.values(), *limited.values())), Q]))
     if isinstance(result, Run):
@@ -131,7 +133,7 @@ def evaluate(result: Solution, start: float | None = None, end: float | None = N
     found = {name: (means[name], figures[name].unit, label) for name, label in labels.items()}
     flow = rows[:, -1] if mean(rows[:, -1]) > 0 else np.ones(len(t))
     for i, (name, (_, unit)) in enumerate(limited.items(), len(figures)):
-        over, limit = samples[:, i] > spec.limits[name], f"{name} above {spec.limits[name]:g} {unit}"
+        over, limit = samples[:, i] > result.plant.limits[name], f"{name} above {result.plant.limits[name]:g} {unit}"
         found |= {
             f"{name}_mean": (mean(flow * rows[:, i]) / mean(flow), unit, f"Effluent {name}, mean by flow"),
             f"{name}_p95": (
@@ -142,7 +144,22 @@ def evaluate(result: Solution, start: float | None = None, end: float | None = N
             f"{name}_time_over": (100 * over.mean(), "%", f"Time with {limit}"),
             f"{name}_violations": (over[0] + np.sum(over[1:] & ~over[:-1]), "-", f"Spells with {limit}"),
         }
+        for period, most in result.plant.permits.get(name, {}).items():
+            each = permits.means(t, flow, rows[:, i], permits.edges(period, t[0], t[-1], result.plant.start))
+            short = "" if len(each) or result.steady else ", of less than one period"
+            each = each if len(each) else np.array([found[f"{name}_mean"][0]])
+            found |= {
+                f"{name}_{period}_max": (each.max(), unit, f"Effluent {name}, highest {period} mean{short}"),
+                f"{name}_{period}_over": (np.sum(each > most), "-", f"{period.title()} means above {most:g} {unit}"),
+            }
     return Evaluation(found)
+
+
+def judged(plant: Description) -> Iterator[tuple[str, str, float, str]]:
+    """Each limit: its measure, its period if it has one, its value, and the figure that it is held against."""
+    for name, limit in plant.limits.items():
+        for period, most in plant.permits.get(name, {"": limit}).items():
+            yield name, period, most, f"{name}_{period}_max" if period else f"{name}_mean"
 
 
 def _in_effluent(system: System, measure: str) -> Value:

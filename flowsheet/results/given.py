@@ -9,6 +9,7 @@ from flowsheet.description.unit import Unit
 from flowsheet.description.yamlfile import Path
 from flowsheet.results.solution import Solution
 from processes.kinetics import Kinetics
+from units.block import SERVICE
 from units.sources.influent import Influent
 
 # By the last word of a setting: the most that is plausible, and what is said of more.
@@ -67,7 +68,7 @@ def _of_unit(plant: Description, unit: Unit, steady: bool) -> Findings:
         yield from (((*here, key), text) for key, text in block.idle_settings(Kinetics(unit.model), steady).items())
     for setting, signal in drives.items():
         driver, path = signal.partition(".")[0], (*here, *setting.split("."))
-        if document.stated_over(path, ("units", driver, "type")):
+        if document.stated_over(path, ("units", driver, "type")) or (setting == SERVICE and block.in_service == 0):
             yield path, f"'{driver}' drives this, so the value has no effect. Change '{driver}', or remove it."
     if steady and document.get((*here, "pattern")) and document.origin((*here, "pattern"))[0] == CHANGED:
         yield (*here, "pattern"), "a steady state takes the mean of a pattern. Run with --days to see its effect."

@@ -139,7 +139,7 @@ def _limit(statistic: Statistic, result: Solution | Unsolved) -> float:
     """The limit that is given, perhaps with a unit; or else the plant's own."""
     plant, (address, name, text) = result.plant, statistic
     if text is None:
-        own = {f"{plant.layout.effluent}.{measure}": limit for measure, limit in plant.spec.limits.items()}
+        own = {f"{plant.layout.effluent}.{measure}": limit for measure, limit in plant.limits.items()}
         if name == "over" and address in own:
             return own[address]
         problem = f"the plant has no {'upper' if name == 'over' else 'lower'} limit on {address}."

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flowsheet.results.evaluation import evaluate
+from flowsheet.results.evaluation import evaluate, judged
 from flowsheet.results.solution import Solution
 from flowsheet.text import shown
 
@@ -12,6 +12,8 @@ FIGURES = {
     "P_removed": "P removed, per m3 of influent",
     "N_removed": "N removed, per m3 of influent",
     "SRT": "Sludge age",
+    "aerobic_SRT": "Aerobic sludge age",
+    "FM": "F/M",
     "MLSS": "MLSS",
     "oxygen": "Oxygen supplied",
     "sludge": "Sludge production",
@@ -40,7 +42,7 @@ def summarise(result: Solution) -> Summary:
     values = result.typical([*quality, *figures])
     measures = [measure for measure in QUALITY if any(f"{name}.{measure}" in values for name in streams)]
     if values.get("plant.SRT", 0) > 1e5 or not layout.links:
-        figures.pop("plant.SRT")
+        figures = {address: label for address, label in figures.items() if not address.endswith("SRT")}
     idle = [
         address for address in ("plant.methane", "plant.oxygen", "plant.sludge") if abs(values.get(address, 1)) < 1e-6
     ]
@@ -49,12 +51,13 @@ def summarise(result: Solution) -> Summary:
 
 
 def breaches(result: Solution) -> list[str]:
-    """The limits that the mean effluent exceeds."""
-    if not (limits := result.plant.spec.limits):
+    """The limits that the effluent's means exceed."""
+    if not result.plant.limits:
         return []
-    evaluation = evaluate(result)
-    return [
-        f"effluent {name} is {shown(mean)} {evaluation.unit(f'{name}_mean')}, above its limit of {limit:g}."
-        for name, limit in limits.items()
-        if (mean := evaluation[f"{name}_mean"]) > limit
-    ]
+    evaluation, found = evaluate(result), []
+    for name, period, limit, figure in judged(result.plant):
+        if evaluation[figure] > limit:
+            verb = "is" if result.steady or not period else f"has a {period} mean of"
+            value = f"{shown(evaluation[figure])} {evaluation.unit(figure)}"
+            found.append(f"effluent {name} {verb} {value}, above its {f'{period} limit'.strip()} of {limit:g}.")
+    return found

@@ -44,6 +44,12 @@ def _blocks(result: Solution) -> Iterator[str]:
     for name, unit in result.plant.units.items():
         if system.averaged and (period := unit.block.period()):
             yield f"{name}: its {period:.4g}-day cycle is averaged by flow. A dynamic run shows the slugs."
+        if (
+            result.steady
+            and unit.block.writes()
+            and any(w.period and w.steady is None for w in unit.waveforms.values())
+        ):
+            yield f"{name}: a steady state takes the mean of this timetable. A dynamic run shows the switching."
 
 
 def _filled(text: str, value: float) -> str:
@@ -96,7 +102,7 @@ def _negatives(result: Solution) -> Iterator[str]:
 
 def _sludge_age(result: Solution) -> Iterator[str]:
     model = result.plant.model
-    if result.system.layout.tanks and (age := result.read(["plant.SRT"])["plant.SRT"]) > model.max_sludge_age * (
+    if result.system.layout.tanks and (age := result.typical(["plant.SRT"])["plant.SRT"]) > model.max_sludge_age * (
         1 + 1e-6
     ):
         shown = f"{age:.3g} d" if age < 1e5 else "unlimited"

@@ -64,6 +64,10 @@ class Checkpoint:
     def spans(self) -> list[Span]:
         return [span for span, _ in self._records()]
 
+    def next_numbers(self) -> Floats | None:
+        """The settings of the next span of an earlier run."""
+        return self._unread[-1].numbers if self._unread else None
+
     def recalled(self, t: Floats, x: Floats) -> Span | None:
         """The next span of an earlier run, if it has these times. It must begin at x."""
         if not (self._unread and np.array_equal(self._unread[-1].t, t)):

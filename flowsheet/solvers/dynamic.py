@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -10,10 +9,12 @@ import numpy as np
 
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive, system_of
+from flowsheet.equations.system import mean_of
 from flowsheet.equations.timeline import INSTANT, ROUNDING, merged, ramps, smooth_spans
 from flowsheet.numerics.integrator import Integrator, Job, Path, Stalled
 from flowsheet.numerics.native.integrator import Native
 from flowsheet.numerics.native.machine import Unavailable
+from flowsheet.solvers import holding, targets
 from flowsheet.solvers.checkpoint import Checkpoint
 from flowsheet.solvers.outcome import Course, Solver, Span
 from flowsheet.solvers.progress import report
@@ -23,9 +24,11 @@ from flowsheet.solvers.start import Earlier, check_flows, cold, overlay, unstead
 from flowsheet.solvers.steady import check_solver, steady_state
 from processes.errors import ConvergenceError, InputError, did_you_mean
 from processes.maths import Floats
+from units.block import SERVICE
 
 Start = Earlier | Mapping[str, float] | str | None
 
+STARTS = ("cold", "first_day")
 STEPS = 200  # in a day, roughly
 CHUNK = 96  # output times between two reports of progress
 
@@ -63,6 +66,9 @@ class Stepper:
     @exclusive()
     def _begin(self, plant: Description, start: Start) -> tuple[Description, Floats]:
         system = self._system
+        system.check_volumes(plant)
+        if any(target.every for target in plant.spec.targets.values()):
+            targets.check(plant, system)
         w = system.steady_inputs(plant)
         x = cold(plant, system, w)
         if isinstance(start, Earlier):
@@ -72,8 +78,8 @@ class Stepper:
                 self._notes.append(f"{missing} states are not in the result to start from, and start cold.")
             found = {a: start.numbers[a] for a in plant.varied if a in start.numbers and not plant.was_changed(a)}
             return plant.changed(found, "target"), overlay(system, x, start.state)
-        if start is not None and start != "cold" and not isinstance(start, Mapping):
-            raise InputError('give a result, a mapping of states, or "cold".', field="start")
+        if start is not None and start not in STARTS and not isinstance(start, Mapping):
+            raise InputError('give a result, a mapping of states, "cold" or "first_day".', field="start")
         given = start if isinstance(start, Mapping) else {}
         for name, value in given.items():
             if name not in system.x.names:
@@ -83,10 +89,11 @@ class Stepper:
         if start == "cold" or unsteady(plant) or (given and len(given) == len(x)):
             check_flows(plant, system, x, w)
             return plant, overlay(system, x, given)
-        steady = steady_state(plant, "simultaneous")
+        steady = steady_state(plant.on_first_day() if start == "first_day" else plant, "simultaneous")
         self._notes += steady.notes
         state = dict(zip(system_of(plant, steady=True).x.names, steady.x, strict=True))
-        return steady.plant, overlay(system, x, {**state, **given})
+        found = {address: steady.plant.numbers[address] for address in plant.varied}
+        return plant.changed(found, "target") if found else plant, overlay(system, x, {**state, **given})
 
     @exclusive()
     def read(self, address: str) -> float:
@@ -94,11 +101,22 @@ class Stepper:
         w = np.append(self._system.fixed_inputs(self._plant), now)
         return float(self._system.observer([address])(self._x, w)[0])
 
+    def _solids(self, plant: Description) -> float:
+        return float(self._system.observer(["plant.solids"])(self._x, self._system.steady_inputs(plant))[0])
+
+    @exclusive()
     def change(self, settings: Mapping[str, Any]) -> None:
         plant = self._plant.changed(settings, "simulation")
         if plant.structure != self._plant.structure:
             problem = "only numbers that the plant already has can change during a run."
-            raise InputError(problem, field=", ".join(settings))
+            hint = " Give the unit `in_service: true` first." * any(key.endswith(SERVICE) for key in settings)
+            raise InputError(problem + hint, field=", ".join(settings))
+        before, after = (self._solids(each) for each in (self._plant, plant))
+        if abs(after - before) > 1e-3 * before:
+            self._notes.append(
+                f"Changing {', '.join(settings)} on day {self.time:g} took the plant's solids from {before:.0f} to "
+                f"{after:.0f} kg, which no balance counts. To shut a tank and keep its contents, set `in_service`."
+            )
         self._plant = plant
 
     @exclusive()
@@ -106,12 +124,11 @@ class Stepper:
         """Any `followers` are of all but the same plant, and take the very same steps. That may be `Unavailable`."""
         check_span(self._plant, self.time, days, self._interval, self._checkpoint is not None)
         began, start, end = time.perf_counter(), self.time, round(self.time + days, 12)
-        first, last = (int((t - self._origin) / self._interval) for t in (start, end))
-        outputs = merged(np.array([start, end]), [self._origin + self._interval * np.arange(first, last + 2)])
         integrator = self._integrator(end - self._origin)
-        for a, b in pairwise([*range(0, len(outputs) - 1, CHUNK), len(outputs) - 1]):
-            whole = b - a == CHUNK and self._is_output(outputs[b])  # a longer run would have the same spans
-            for t in smooth_spans(list(self._plant.waveforms.values()), outputs[a : b + 1]):
+        while self.time < end:
+            self._hold_targets(integrator, followers)
+            outputs, whole = self._next_outputs(end)
+            for t in smooth_spans(list(self._plant.waveforms.values()), outputs):
                 if followers:
                     self._lead(t, followers)
                 elif self._checkpoint and (span := self._checkpoint.recalled(t, self._x)):
@@ -123,6 +140,39 @@ class Stepper:
                         self._spans.pop()
             report(f"day {self.time:.4g} of {end:.4g}", (self.time - start) / days)
         self._seconds += time.perf_counter() - began
+
+    def _next_outputs(self, end: float) -> tuple[Floats, bool]:
+        """The times of the next stretch of the run, and whether a longer run would have the same."""
+        passed = int((self.time - self._origin + INSTANT) / self._interval)
+        grid = self._origin + self._interval * np.arange(passed + 1, passed + CHUNK + 1)
+        pause = min(grid[-1], self._origin + holding.next_change(self._plant, self.time - self._origin))
+        stop = end if end < pause + INSTANT else pause
+        return merged(np.array([self.time, stop]), [grid]), abs(stop - pause) <= ROUNDING
+
+    def _hold_targets(self, integrator: Integrator, followers: Sequence["Stepper"]) -> None:
+        def forecast(plant: Description, addresses: list[str], days: float) -> Floats:
+            system, waveforms = self._system, list(plant.waveforms.values())
+            x, p, rows, times = self._x, system.fixed_inputs(plant), [], []
+            for t in smooth_spans(waveforms, self.time + np.linspace(0, days, 49)):
+                inputs = ramps(waveforms, t)
+                states = np.vstack([x, self._integrate(Job(x, p, inputs), integrator, rough=True).x])
+                rows.append(system.weighted(addresses).rows(states, p, inputs.at_times()))
+                times.append(np.convolve(np.diff(t), [0.5, 0.5]))
+                x = states[-1]
+            return mean_of(np.vstack(rows), np.concatenate(times))
+
+        if not (held := [target for target in self._plant.spec.targets.values() if target.every]):
+            return
+        if followers:
+            raise Unavailable("each would change its settings on its own")
+        if self._checkpoint and (numbers := self._checkpoint.next_numbers()) is not None:
+            earlier = dict(zip(self._plant.numbers, numbers.tolist(), strict=True))
+            self._plant = self._plant.changed({target.vary: earlier[target.vary] for target in held}, "target")
+        else:
+            self._plant = holding.adjusted(self._plant, self.time - self._origin, forecast)
+        for target in held:
+            if (value := self._plant.numbers[target.vary]) in target.between:
+                self._notes.append(f"{target.vary} reached its bound of {value:g}, so {target.hold} was not held then.")
 
     def _is_output(self, t: Floats) -> np.ndarray:
         steps = (t - self._origin) / self._interval
@@ -138,8 +188,8 @@ class Stepper:
         """What it takes to go on through some times."""
         return Job(self._x, self._system.fixed_inputs(self._plant), ramps(list(self._plant.waveforms.values()), t))
 
-    def _integrate(self, job: Job, integrator: Integrator) -> Path:
-        (x, p, inputs), tolerance = job, self._plant.spec.solver.tolerance
+    def _integrate(self, job: Job, integrator: Integrator, rough: bool = False) -> Path:
+        (x, p, inputs), tolerance = job, self._plant.spec.solver.tolerance * (5 if rough else 1)
         try:
             if not self._relaxation and len(x):
                 return integrator.run(x, p, inputs, tolerance / self._care)
@@ -182,4 +232,9 @@ class Stepper:
             raise InputError("the run has not begun. Call advance(days) first.")
         spans[-1] = spans[-1]._replace(shown=np.append(spans[-1].shown[:-1], True))
         tears, sweeps = (self._relaxation.tears, self._relaxation.sweeps) if self._relaxation else ((), 0)
-        return Course(self._plant, spans, Solver(self._solver, None, tears, sweeps, self._seconds, ()), self._notes)
+        return Course(
+            self._plant,
+            spans,
+            Solver(self._solver, None, tears, sweeps, self._seconds, ()),
+            list(dict.fromkeys(self._notes)),
+        )

@@ -90,6 +90,14 @@ def _thrives(system: System, x: Floats, w: Floats, states: Indices, tolerance: f
     return bool(late > max(0.999 * early, 100 * ABSENT))
 
 
+def differing(system: System, w: Floats, one: Floats, other: Floats) -> str | None:
+    """The state that differs most between two steady states, if they are not the same. Idle units hold anything."""
+    working = system.compiled("working", system.working.values)(one, w)
+    counts = np.repeat(working, [len(node.states) for node in system.nodes.values()])
+    distance = counts * abs(one - other) / (abs(one) + abs(other) + 100 * system.x.scale)
+    return system.x.names[int(np.argmax(distance))] if distance.max() > 0.05 else None
+
+
 def growing_mode(system: System, x: Floats, J: linear.Matrix) -> Mode | None:
     """The fastest-growing disturbance of what is present, if any grows."""
     present = np.flatnonzero(~(system.x.kinds.living & absent(system, x)))

@@ -47,7 +47,7 @@ def cold(plant: Description, system: System, w: Floats) -> Floats:
         if len(piece.x):
             inflows = [stream(link.name) for link in layout.inlets(name)]
             signals = {address: y[system.slots[address][0]] for address in layout.reads[name]}
-            signals |= {key: waveform.at_steady_state for key, waveform in unit.waveforms.items()}
+            signals |= {key: plant.at_steady_state[f"{name}.{key}"] for key in unit.waveforms}
             try:
                 x[piece.x] = piece.node.initial(
                     unit, *bind(unit, unit.block, chemistry, mix(inflows) if inflows else None, signals)

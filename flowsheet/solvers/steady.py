@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -61,6 +62,7 @@ class Search:
         self.solvers = sorted(SOLVERS, key=lambda name: name != solver)  # one that has failed is not tried again
         self.history: list[float] = []
         self.notes: list[str] = []
+        self.checked = False  # whether the other solver has had its say
 
     @property
     def solver(self) -> str:
@@ -89,11 +91,33 @@ class Search:
                 if reasons:
                     self.notes.append(f"The {self.solver} solver failed, as {reasons[0]}. The {name} one took over.")
                     self.solvers = [name]
+                elif name == "sequential" and not warm and len(x) and not self.checked:
+                    outcome = self._agreed(outcome, methods, begin, w)
                 return outcome
             reasons.append(reason)
         outcome = self._in_time(methods["simultaneous"], cold(plant, system, w), w, reasons[0])
         self.notes.append(f"Both solvers failed from a cold start, as {reasons[0]}. A long dynamic run took over.")
         self.solvers = ["simultaneous"]
+        return outcome
+
+    def _agreed(self, outcome: Outcome, methods: dict[str, Method], x: Floats, w: Floats) -> Outcome:
+        """Settling block by block may end in another stable state than the plant's own path from x does. That path
+        is the simultaneous solver's, so its state is the answer of both."""
+        self.checked, system, history = True, self.system, list(self.history)
+        with suppress(Failure, _Unstable, Stalled):
+            rough = _simultaneous(system, x, system.eased(w), False, targets.ROUGH).x
+            if stability.differing(system, w, outcome.x, rough):
+                theirs = self._stable(methods["simultaneous"], rough, w, True).x
+                if state := stability.differing(system, w, outcome.x, theirs):
+                    i = system.x.names.index(state)
+                    other = f"in which {state} is {outcome.x[i]:.4g} and not {theirs[i]:.4g}"
+                    self.history = history
+                    outcome = self._stable(methods["sequential"], theirs, w, True)
+                    self.notes.append(
+                        f"There is another steady state, {other}. This is the one that a cold start reaches."
+                    )
+                    return outcome
+        self.history = history
         return outcome
 
     def _stable(self, method: Method, x: Floats, w: Floats, warm: bool, rough: bool = False) -> Outcome:

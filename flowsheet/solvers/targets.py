@@ -28,6 +28,24 @@ def check(plant: Description, system: System) -> None:
             system.value(target.hold)
         except InputError as error:
             raise error if error.file else plant.document.error(("targets", name, "hold"), error.problem) from None
+        unit, _, setting = target.vary.partition(".")
+        if signal := plant.layout.drives.get(unit, {}).get(setting):
+            driver = signal.partition(".")[0]
+            own = [
+                f"{driver}.{path}" for path in plant.units[driver].numbers if not path.startswith(("times", "every"))
+            ]
+            problem = f"'{driver}' drives {target.vary}, so the target has no say in it."
+            remedy = f"Remove one of the two, or vary a setting of '{driver}': {', '.join(own[:6])}."
+            raise plant.document.error(("targets", name, "vary"), f"{problem} {remedy}")
+
+
+def shifts(low: Floats, high: Floats) -> Floats:
+    """What to add to settings, so that their logarithms are defined at the bounds."""
+    return np.where(low > 0, 0.0, 0.01 * (high - low) - low)
+
+
+def misses(values: Floats, goal: Floats) -> Floats:
+    return np.where(goal > 0, np.log(np.maximum(values / goal, 1e-12)), values - goal)
 
 
 class Trial(NamedTuple):
@@ -58,7 +76,7 @@ class Targets:
         targets = plant.spec.targets.values()
         self.held, self.goal = [t.hold for t in targets], np.array([t.at for t in targets])
         self.low, self.high = np.array([t.between for t in targets]).T
-        self.shift = np.where(self.low > 0, 0.0, 0.01 * (self.high - self.low) - self.low)  # defined at the bound
+        self.shift = shifts(self.low, self.high)
 
     def hold(
         self, x: Floats, warm: bool, tolerance: float, earlier: Mapping[str, float]
@@ -99,11 +117,10 @@ class Targets:
         return self.plant.changed(dict(zip(self.plant.varied, settings.tolist(), strict=True)), "target")
 
     def _solved(self, settings: Floats, x: Floats, warm: bool, accuracy: float) -> Trial:
-        plant, goal = self._with(settings), self.goal
+        plant = self._with(settings)
         outcome = self.search(plant, x, warm, accuracy)
         values = self.system.observer(self.held)(outcome.x, self.system.steady_inputs(plant))
-        miss = np.where(goal > 0, np.log(np.maximum(values / goal, 1e-12)), values - goal)
-        return Trial(settings, plant, outcome, accuracy, values, miss)
+        return Trial(settings, plant, outcome, accuracy, values, misses(values, self.goal))
 
     def _newton(self, trial: Trial) -> Step:
         dx, slopes = derivatives(trial.plant, self.system, trial.outcome.x, self.plant.varied, self.held)

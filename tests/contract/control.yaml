@@ -25,3 +25,14 @@ on/off, ratio and schedule:
     pace: {type: ratio, measure: feed.Q, ratio: 0.001, vary: carbon.flow}
     timer: {type: schedule, times: [0, 7 h], values: [200, 100], every: 9 h, vary: tank.kla}
   connections: [feed -> salt -> carbon -> tank -> effluent]
+a train that goes out of service:
+  model: asm1
+  units:
+    feed: *feed
+    split: {type: splitter, draws: {b: {ratio: 0.5}}}
+    one: {type: cstr, volume: 200, kla: 200}
+    other: {type: cstr, volume: 200, kla: 200}
+    effluent: {type: outlet}
+    line: {type: train, units: [other]}
+    timer: {type: schedule, times: [0, 2 h, 9 h], values: [1, 0, 1], vary: line.in_service}
+  connections: [feed -> split -> one -> effluent, split.b -> other -> effluent]

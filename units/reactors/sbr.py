@@ -64,7 +64,8 @@ class Sbr(Diffused, Vessels):
             air = sum(sum(self._supply(v, model).air) for v in vessels)
             aeration |= self.air_reports(air, [transfer for _, transfer in transfers])
         uptake = uptake_reports([(v.held, self.reactions().conversion(v.C, model)) for v in vessels], model)
-        return super().reports(state, feed, model) | aeration | uptake
+        share = {"aerated_share [-]": sum(v.held * v.aerated for v in vessels) / sum(v.held for v in vessels)}
+        return super().reports(state, feed, model) | aeration | uptake | share
 
     def vessel_cautions(self, vessel: Vessel, model: Kinetics) -> list[Caution]:
         limits = [] if self.diffusers is None else self._supply(vessel, model).cautions
