@@ -44,3 +44,26 @@ def derivatives(
                 dx[:, j] += solve(system.f.along()(x, w, dx[:, j], d))
     observed = system.observer(of).along()
     return dx, np.column_stack([observed(x, w, dx[:, j], d) for j, d in enumerate(dw)])
+
+
+def goals(plant: Description) -> dict[str, str]:
+    """The settings that hold the goals of the plant's targets, each with the address of what is held."""
+    return {f"targets.{name}.at": target.hold for name, target in plant.spec.targets.items()}
+
+
+def free_settings(plant: Description) -> dict[str, float]:
+    """The settings that a result can be differentiated by. Those that targets vary are results themselves."""
+    free = {address: value for address, value in plant.numbers.items() if address not in plant.varied}
+    return free | dict(zip(goals(plant), (target.at for target in plant.spec.targets.values()), strict=True))
+
+
+def with_targets_held(plant: Description, system: System, x: Floats, by: Sequence[str], of: Sequence[str]) -> Floats:
+    """The derivatives of some results by `free_settings`: h(s, p) = goal gives ds = (dh/ds)^-1 (dgoal - dh/dp dp)."""
+    held, varied, n = goals(plant), plant.varied, len(of)
+    direct = np.array([address not in held for address in by])
+    settings = [*varied, *(address for address in by if address not in held)]
+    _, partial = derivatives(plant, system, x, settings, [*of, *held.values()])
+    by_s, by_p = partial[:, : len(varied)], np.zeros((len(partial), len(by)))
+    by_p[:, direct] = partial[:, len(varied) :]
+    dgoal = np.array([[address == goal for address in by] for goal in held], dtype=float).reshape(-1, len(by))
+    return by_p[:n] + by_s[:n] @ np.linalg.solve(by_s[n:], dgoal - by_p[n:])

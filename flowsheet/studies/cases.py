@@ -17,7 +17,7 @@ from flowsheet.results.provenance import portable
 from flowsheet.results.solution import solution_of
 from flowsheet.results.statistics import Unsolved, figures, statistic_in, unit_of
 from flowsheet.solvers.progress import listener
-from flowsheet.solvers.sensitivity import derivatives
+from flowsheet.solvers.sensitivity import free_settings, goals, with_targets_held
 from processes.errors import ConvergenceError, FlowsheetError, InputError
 from processes.maths import Floats
 
@@ -43,7 +43,7 @@ class Question:
 
     def unit(self, address: str) -> str:
         """The unit of a result or of a setting. An unknown address is refused."""
-        target = goals(self.plant).get(address)
+        target = goals(description_of(self.plant)).get(address)
         return unit_of(Unsolved(description_of(self.plant), self.steady), target or address)
 
     def precise(self) -> "Question":
@@ -75,16 +75,8 @@ class Row(NamedTuple):
         return (InputError if self.mistake else ConvergenceError)(f"{where}: {self.reason}")
 
 
-def goals(plant: Plant) -> dict[str, str]:
-    """The settings that hold the goals of the plant's targets, each with the address of what is held."""
-    return {f"targets.{name}.at": target.hold for name, target in description_of(plant).spec.targets.items()}
-
-
 def numbers(plant: Plant) -> dict[str, float]:
-    """The settings that a result can be differentiated by. Those that targets vary are results themselves."""
-    described = description_of(plant)
-    free = {address: value for address, value in described.numbers.items() if address not in described.varied}
-    return free | dict(zip(goals(plant), (target.at for target in described.spec.targets.values()), strict=True))
+    return free_settings(description_of(plant))
 
 
 def solve(batch: Batch) -> list[Row]:
@@ -166,19 +158,11 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
 
 
 def _exact(result: Result, by: list[str], get: Sequence[str]) -> Floats:
-    """Derivatives with the targets still met: h(s, p) = goal gives ds = (dh/ds)^-1 (dgoal - dh/dp dp)."""
-    solution, n, statistics = solution_of(result), len(get), [statistic_in(address) for address in get]
-    get = [statistic.address for statistic in statistics]
-    held, varied = goals(result.plant), solution.plant.varied
-    direct = np.array([address not in held for address in by])
+    solution, statistics = solution_of(result), [statistic_in(address) for address in get]
     with exclusive():
-        settings = [*varied, *(address for address in by if address not in held)]
-        _, partial = derivatives(solution.plant, solution.system, solution.x, settings, [*get, *held.values()])
-    partial[:n][[statistic.is_share for statistic in statistics]] = 0.0  # a steady state is over a limit, or is not
-    by_s, by_p = partial[:, : len(varied)], np.zeros((len(partial), len(by)))
-    by_p[:, direct] = partial[:, len(varied) :]
-    dgoal = np.array([[address == goal for address in by] for goal in held], dtype=float).reshape(-1, len(by))
-    return by_p[:n] + by_s[:n] @ np.linalg.solve(by_s[n:], dgoal - by_p[n:])
+        slopes = with_targets_held(solution.plant, solution.system, solution.x, by, [s.address for s in statistics])
+    slopes[[statistic.is_share for statistic in statistics]] = 0.0  # a steady state is over a limit, or is not
+    return slopes
 
 
 def _in_time(batch: Batch, plant: Plant) -> tuple[Floats, list[str]]:
