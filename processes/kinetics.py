@@ -149,7 +149,8 @@ class Kinetics:
         }
         return {name: terms for name, terms in weights.items() if terms}
 
-    def _corrected(self, T: Real) -> ca.SX:
+    def corrected(self, T: Real) -> ca.SX:
+        """The parameters at a temperature."""
         p = vars(self.p)
         return stack(
             p[name] * p[f"theta_{name}"] ** (T - p["T_ref"]) if f"theta_{name}" in p else p[name]
@@ -158,7 +159,7 @@ class Kinetics:
 
     @cached_property
     def _at_ambient(self) -> ca.SX:
-        return self._corrected(self.ambient)
+        return self.corrected(self.ambient)
 
     @cached_property
     def _matrix(self) -> ca.SX:
@@ -166,7 +167,7 @@ class Kinetics:
 
     def _arguments(self, C: Vector) -> tuple[ca.SX, ca.SX, ca.SX]:
         T = self.temperature(C)
-        parameters = self._corrected(T) if "T" in self.names else self._at_ambient
+        parameters = self.corrected(T) if "T" in self.names else self._at_ambient
         return stack(C[: len(self.definition.components)]), parameters, stack([T])
 
     def _rates(self, C: Vector) -> ca.SX:

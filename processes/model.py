@@ -133,6 +133,7 @@ class Model:
     parts: Mapping[str, "Part"] = field(default_factory=dict)  # optional, and added in this order
     active: tuple[str, ...] = ()  # those that it has
     base: "Model | None" = None  # the model without them, if they are all that was added to it
+    conditions: tuple[Component, ...] = ()  # those of `derived` that an explanation names as limits of a rate
 
     def __post_init__(self) -> None:
         for name, changes in self.sets.items():

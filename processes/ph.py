@@ -3,6 +3,7 @@
 from typing import Any
 
 from processes.maths import Real, exp, root
+from processes.model import Component
 
 # pK at 20 °C, and the reaction enthalpy in J/mol (from ADM1) for those that move with temperature.
 PK = {
@@ -17,6 +18,14 @@ PK = {
     "water": (14.17, 55900.0),
 }
 LN10 = 2.302585092994046
+
+# What follows from the balance, and rate laws read.
+CONDITIONS = (
+    Component("pH", "-", "pH", role="pH"),
+    Component("H", "mol/m3", "acidity"),
+    Component("S_ALK", "mol/m3", "alkalinity", role="alkalinity"),
+    Component("NH3", "mol/m3", "free ammonia"),
+)
 
 
 def vant_hoff(enthalpy: float, T: Real, reference: float = 20.0) -> Real:

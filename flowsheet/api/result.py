@@ -10,6 +10,7 @@ from flowsheet.api import plant as plants
 from flowsheet.results import saved
 from flowsheet.results.dynamic import Run
 from flowsheet.results.evaluation import Evaluation, evaluate
+from flowsheet.results.explanation import Explanation, explain
 from flowsheet.results.solution import Solution, Solved
 from flowsheet.results.statistics import figures, statistic_in, unit_of
 from flowsheet.results.warnings import warnings_of
@@ -74,6 +75,10 @@ class Result(Solved):
     def evaluate(self, start: float | None = None, end: float | None = None) -> Evaluation:
         """Effluent quality, energy, sludge and cost; for a dynamic run, between two times."""
         return evaluate(self._solution, start, end)
+
+    def explain(self, address: str | None = None) -> Explanation:
+        """What limits a result, and what would help most. By default, of what is worst in the effluent."""
+        return explain(self._solution, address)
 
     def streams(self) -> "pd.DataFrame":
         """The stream table: a row for each stream, at the last instant."""

@@ -144,6 +144,14 @@ class Averaged(Node):
                 state = np.sinh(logs[i] + late * (logs[i + 1] - logs[i])) * FLOOR * scale
                 yield h, state, np.append(cycle.constants, u[i] + late * (u[i + 1] - u[i]))
 
+    def moments(self, values: Floats) -> Iterator[tuple[float, Floats]]:
+        """The cycle in steps: the share of its time that each takes, and the `arguments` of the real block midway."""
+        cycle = self._cycle(self._key(values))
+        for h, x, w in self._steps(cycle):
+            given = values[: self._given].copy()
+            given[self._varying] = w[len(cycle.constants) :]
+            yield h / cycle.length, np.append(given, x)
+
     def _residual(self, values: Floats) -> Floats:
         cycle = self._cycle(self._key(values))
         Q, trickle = cycle.loads[:, :1].clip(min=0), _trickle(cycle)

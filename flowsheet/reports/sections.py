@@ -13,6 +13,7 @@ from flowsheet.plots.style import headline, short
 from flowsheet.reports import tables
 from flowsheet.reports.page import Cards, Heading
 from flowsheet.results.dynamic import Run
+from flowsheet.results.explanation import explain
 from flowsheet.results.settlers import state_points
 from flowsheet.results.solution import Solution
 from flowsheet.results.summary import QUALITY, Summary
@@ -48,6 +49,7 @@ def of_result(result: Solution, summary: Summary, evaluation: Any) -> dict[str, 
     return {
         "Summary": [*[description] * bool(description), Sheet(result).figure(), cards(result, summary), *means],
         "Effluent": _effluent(result, summary, evaluation),
+        "What limits it": _explanation(result),
         "Time series": _timeseries(result, summary) if dynamic else [],
         "Along the train": _profiles(result),
         "Settlers": _settlers(result),
@@ -74,6 +76,14 @@ def _effluent(result: Solution, summary: Summary, evaluation: Any) -> Iterator[A
         yield tables.limits(result, evaluation)
         yield Heading("Influents and outlets")
     yield tables.quality(result, summary)
+
+
+def _explanation(result: Solution) -> Iterator[Any]:
+    explanation = explain(result, rank=not result.system.averaged)  # each slope of a cycle takes several cycles
+    if explanation.tables:
+        yield from explanation.sentences
+    for table in explanation.tables.values():
+        yield from (Heading(table.title), table.note, table.frame())
 
 
 def _timeseries(result: Solution, summary: Summary) -> Iterator[Figure]:

@@ -7,10 +7,8 @@ import numpy as np
 from flowsheet.description.plant import Description
 from flowsheet.equations.cache import exclusive
 from flowsheet.results import fermentation, placeholders, settlers, sludge_line
+from flowsheet.results.explanation import losses
 from flowsheet.results.solution import Solution
-from flowsheet.solvers import stability
-from processes.maths import Real
-from processes.model import Component
 
 
 def about_plant(plant: Description) -> Iterator[str]:
@@ -29,7 +27,7 @@ def about_plant(plant: Description) -> Iterator[str]:
 
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
-    of_units = (_blocks, settlers.overloads, _organisms, fermentation.warnings, sludge_line.warnings)
+    of_units = (_blocks, settlers.overloads, losses.warnings, fermentation.warnings, sludge_line.warnings)
     checks = (*of_units, _negatives, _sludge_age, _balances, placeholders.warnings)
     return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
@@ -51,37 +49,6 @@ def _filled(text: str, value: float) -> str:
     before, found, rest = text.rpartition("{value")
     style, _, after = rest.partition("}")
     return f"{before}{value:{style[1:] or '.4g'}}{after}" if found else text
-
-
-def _organisms(result: Solution) -> Iterator[str]:
-    system = result.system
-    fermenting = not system.layout.tanks or any("fermenter" in unit.type for unit in result.plant.units.values())
-    expected = {"always": True, "aerated": bool(system.layout.tanks), "fermenting": fermenting}
-    absent = stability.absent(system, result.x)
-    for name, states in stability.organisms(system).items():
-        component = system.x.components[states[0]]
-        if (
-            result.steady
-            and expected.get(component.expected)
-            and (absent[states].all() or _only_fed(result, component))
-        ):
-            yield f"Washout: the {component.description or 'organisms'} ({name}) cannot hold their own here."
-
-
-def _only_fed(result: Solution, organism: Component) -> bool:
-    """Whether the feed brings a trace of an organism, and the bioreactor makes little more of it."""
-    system, layout = result.system, result.plant.layout
-    if not (result.plant.model.completed and layout.tanks):
-        return False
-
-    def loads() -> list[Real]:
-        links, inside = layout.links.values(), system.bioreactor
-        fed = [link.name for link in links if link.source in layout.sources]
-        leaving = [link.name for link in links if link.source in inside and link.target not in inside]
-        return [system.figures["Q"].value, system.load(organism.name, fed), system.load(organism.name, leaving)]
-
-    flow, fed, leaving = result.means(("fed", organism.name), loads)
-    return bool(leaving < 5 * fed < 0.05 * organism.seed * flow)
 
 
 def _negatives(result: Solution) -> Iterator[str]:

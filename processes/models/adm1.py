@@ -8,7 +8,7 @@ from typing import Any
 
 from processes.maths import Real, inhibition, monod, positive, root
 from processes.model import Component, Content, Model, Parameter, Process
-from processes.ph import protons, vant_hoff
+from processes.ph import CONDITIONS, protons, vant_hoff
 
 COD, MOL = "g COD/m3", "mol/m3"
 
@@ -193,5 +193,6 @@ MODEL = Model(
     closing={"N": "S_IN", "C": "S_IC"},
     gases=GASES,
     derived=acid_base,
+    conditions=CONDITIONS,
     ions=ions,
 )

@@ -15,7 +15,7 @@ from processes.model import Component, Model, Parameter, Process
 from processes.models import asm2d
 from processes.models.asm2d import COD, SUBSTRATE_BOD, half_saturations, lysis, organism
 from processes.models.lilley_set import LILLEY
-from processes.ph import WeakAcids, protons, vant_hoff, within_pH
+from processes.ph import CONDITIONS, WeakAcids, protons, vant_hoff, within_pH
 
 THETA = 2**0.1
 
@@ -177,6 +177,7 @@ MODEL = Model(
     closing={"N": "S_NH4", "P": "S_PO4", "C": "S_IC", "charge": "S_Z"},
     gases=GASES,
     derived=acid_base,
+    conditions=CONDITIONS,
     stripping=stripping,
     ions=ions,
 )

@@ -55,6 +55,7 @@ MODEL = Model(
     closing=asm2d_ferm.MODEL.closing,
     gases=asm2d_ferm.GASES,
     derived=asm2d_ferm.acid_base,
+    conditions=asm2d_ferm.MODEL.conditions,
     stripping=asm2d_ferm.stripping,
     ions=asm2d_ferm.ions,
     measures={"S_ALK": "mol/m3"},

@@ -1,0 +1,176 @@
+"""Where a plant's biology runs. Every reacting cell, at every moment that is looked at, is one water of a zone."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from flowsheet.equations.cycle import Averaged
+from flowsheet.equations.node import Node
+from flowsheet.results.dynamic import Run
+from flowsheet.results.explanation.biology import Activity
+from flowsheet.results.explanation.laws import Laws
+from flowsheet.results.solution import Solution
+from processes.maths import Floats, Real
+from processes.model import Component
+
+MOMENTS = 55  # of a run
+GOLDEN = (5**0.5 - 1) / 2  # moments that are this far apart fall in step with no daily pattern or cycle
+BREATHING = 0.15  # of an aerated unit's mean uptake of oxygen; a cell that takes less is without air
+AEROBIC = 0.5  # g O2/m3; a cell that holds more has air, whatever it takes
+
+
+class Term(NamedTuple):
+    component: Component
+    factor: float  # the share of the rate that it leaves
+    level: float  # its mean concentration
+    lacking: bool  # whether more of it would help, and not less
+
+
+@dataclass(eq=False)
+class Zone:
+    """The aerated or the unaerated part of a unit."""
+
+    unit: str
+    name: str
+    aerated: bool
+    laws: Laws
+    volumes: Floats  # of each water, times its share of the time
+    waters: Floats
+
+    @cached_property
+    def turnover(self) -> Floats:
+        """Of each process, per day."""
+        return self.volumes @ self.laws.rates(self.waters)
+
+    @cached_property
+    def seeded(self) -> Floats:
+        return self.laws.seeded(self.waters)
+
+    def held(self, group: Component) -> float:
+        return float(self.volumes @ self.laws.total(self.seeded, [group]))
+
+    def mean(self, components: list[Component]) -> float:
+        return float(self.volumes @ self.laws.total(self.waters, components) / self.volumes.sum())
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Of each activity, per day."""
+        return self.volumes @ self.laws.activities(self.seeded)
+
+    @cached_property
+    def relieved(self) -> dict[Component, tuple[Floats, Floats]]:
+        """For each term, what `rates` gain with it at its best, and the part of that which comes by having more."""
+        now, found = self.laws.activities(self.seeded), {}
+        for term in self.laws.terms:
+            best, at = self.laws.best(self.seeded, term)
+            more = at > self.laws.total(self.seeded, [term])[:, None]
+            found[term] = self.volumes @ (best - now), self.volumes @ ((best - now) * more)
+        return found
+
+    def index(self, group: Component, product: Component) -> int:
+        return [(a.group, a.product) for a in self.laws.biology.activities].index((group, product))
+
+
+def terms(zones: Sequence[Zone], activity: Activity) -> list[Term]:
+    """What holds an activity back in some zones of one model, strongest first."""
+    i = zones[0].index(activity.group, activity.product)
+    rate, volume = sum(zone.rates[i] for zone in zones), sum(zone.volumes.sum() for zone in zones)
+    found = []
+    for term in zones[0].laws.terms:
+        gain, by_more = np.sum(
+            [[part[i] for part in zone.relieved[term]] for zone in zones if term in zone.relieved], 0
+        )
+        if gain > 1e-6 * rate:
+            level = sum(zone.mean([term]) * zone.volumes.sum() for zone in zones) / volume
+            found.append(Term(term, float(rate / (rate + gain)), float(level), bool(by_more > gain / 2)))
+    return sorted(found, key=lambda term: term.factor)
+
+
+class Survey:
+    """Use it within `exclusive`."""
+
+    def __init__(self, result: Solution):
+        self.result, self.system, self.layout = result, result.system, result.plant.layout
+        self._laws: dict[tuple[object, ...], Laws] = {}
+
+    @cached_property
+    def zones(self) -> list[Zone]:
+        nodes = [node for node in self.system.nodes.values() if node.states and node.unit.block.biological]
+        if not nodes:
+            return []
+        arguments = [node.arguments() for node in nodes]
+        rows = self.result.rows(self.system.compiled("arguments of reactors", lambda: np.concatenate(arguments)))
+        shares, rows = _moments(self.result, rows)
+        parts = np.hsplit(rows, np.cumsum([len(own) for own in arguments])[:-1])
+        return [zone for node, part in zip(nodes, parts, strict=True) for zone in self._zones(node, shares, part)]
+
+    def _zones(self, node: Node, shares: Floats, rows: Floats) -> Iterator[Zone]:
+        moments: Iterable[tuple[float, Floats]] = zip(shares, rows, strict=True)
+        if isinstance(node, Averaged):
+            moments, node = node.moments(rows[0]), node.real
+        cells = []
+        for share, values in moments:
+            block, state, feed, model = node.unpack(values)
+            cells += [(share * V, C, model.temperature(C)) for V, C in block.reacting(state, feed, model) if V > 0]
+        if not (cells and model.definition.process_names):
+            return
+        key = (model.definition, *vars(model.p).values())
+        laws = self._laws[key] = self._laws.get(key) or Laws(model)
+        volumes, C, T = (np.array(column, dtype=float) for column in zip(*cells, strict=True))
+        waters = laws.waters(C, T)
+        aerated = self._aerated(node.name, laws, volumes, waters)
+        for is_aerated, word in ((False, "unaerated"), (True, "aerated")):
+            if (part := aerated == is_aerated).any():
+                name = node.name if part.all() else f"{node.name}, {word}"
+                yield Zone(node.name, name, is_aerated, laws, volumes[part], waters[part])
+
+    def _aerated(self, unit: str, laws: Laws, volumes: Floats, waters: Floats) -> np.ndarray:
+        """Which of a unit's waters get air, even if it is too little to show as dissolved oxygen."""
+        oxygen, exchange = laws.having("O2"), self.system.nodes[unit].exchange
+        if not self.amount(("air", unit), sum(exchange.get(c.name, 0.0) for c in oxygen)) > 1e-6:
+            return np.zeros(len(waters), dtype=bool)
+        uptake = laws.rates(waters) @ -laws.biology.made(oxygen)
+        return (uptake >= BREATHING * (volumes @ uptake) / volumes.sum()) | (laws.total(waters, oxygen) > AEROBIC)
+
+    def within(self, units: Iterable[str]) -> list[Zone]:
+        chosen = set(units)
+        return [zone for zone in self.zones if zone.unit in chosen]
+
+    @cached_property
+    def tanks(self) -> list[Zone]:
+        """The zones of the activated sludge tanks that share the model of the first."""
+        zones = self.within(set(self.layout.tanks) & set(self.system.bioreactor))
+        return [zone for zone in zones if zone.laws.model.definition is zones[0].laws.model.definition]
+
+    def amount(self, key: tuple[object, ...], value: Real) -> float:
+        """The mean of an expression, which is compiled once for its key."""
+        return float(self.result.means(("explained", *key), lambda: [0.0, value])[1])
+
+    def crossing(self, measure: str, units: Sequence[str], inwards: bool) -> float:
+        """The load that enters or leaves some units, in g/d."""
+        ends = ((link.name, link.source in units, link.target in units) for link in self.layout.links.values())
+        streams = [name for name, source, target in ends if (source, target) == (not inwards, inwards)]
+        return self.amount((measure, *streams), self.system.load(measure, streams))
+
+    def age(self, units: Sequence[str]) -> float:
+        """The days for which some units hold their solids."""
+        return self.amount(("solids", *units), self.system.solids(units)) / (self.crossing("TSS", units, False) + 1e-9)
+
+    def read(self, address: str, otherwise: float = 0.0) -> float:
+        return self.result.typical([address])[address] if address in self.result else otherwise
+
+    def effluent(self, measure: str) -> float:
+        return self.read(f"{self.layout.effluent}.{measure}") if self.layout.effluent else 0.0
+
+
+def _moments(result: Solution, rows: Floats) -> tuple[Floats, Floats]:
+    """A few of a result's rows, and the share of the time that each stands for."""
+    if not isinstance(result, Run):
+        return np.ones(1), rows
+    t = result.instants
+    times = t[0] + (t[-1] - t[0]) * ((0.5 + GOLDEN * np.arange(MOMENTS)) % 1)
+    nearest, counts = np.unique(np.searchsorted((t[1:] + t[:-1]) / 2, times), return_counts=True)
+    return counts / MOMENTS, rows[nearest]
