@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowsheet.equations.cache import exclusive
-from flowsheet.results.explanation import acids, causes, levers, losses, organisms
+from flowsheet.results.explanation import acids, causes, growth, levers, losses, organisms
 from flowsheet.results.explanation.biology import called
 from flowsheet.results.explanation.survey import MOMENTS, Survey
 from flowsheet.results.explanation.text import Explanation, Table, listed, quantity
@@ -20,19 +20,27 @@ USUAL = {"TP": 2.0, "NH4": 3.0, "TN": 18.0}  # g/m3; they choose what to explain
 def explain(result: Solution, address: str | None = None, rank: bool = True) -> Explanation:
     """Without `rank`, the settings are left out."""
     survey = Survey(result)
-    asked, address = address is not None, _worst(survey) if address is None else address
-    state = [*_state(survey, address), *_make_up(survey, address)] if address is not None else []
-    found = causes.of_plant(survey, about_phosphorus=asked and str(address).endswith(("TP", "PO4", "P_removed")))
+    asked = "" if address is None else statistic_in(address).address.rpartition(".")[2]
+    address = _worst(survey) if address is None else address
+    state = [] if address is None else [*_state(survey, address), *_make_up(survey, address)]
+    state += organisms.denitrification(survey) if str(address).endswith((".TN", ".NO3", ".N_removed")) else []
+    found = causes.of_plant(survey, about_phosphorus=asked in ("TP", "PO4", "P_removed"))
     found = causes.with_washouts(survey, found, losses.washed_out(result))
+    if _is_unnitrified(survey, asked):  # no want of acids bears on that
+        of_growth = {cause.name for cause in growth.of_tanks(survey)}
+        others, found = [c.name for c in found if c.name not in of_growth], [c for c in found if c.name in of_growth]
+        state += [f"Also amiss, but not a cause of this: {listed(others)}."] if others else []
     tables = {"acids": acids.table(survey), "organisms": organisms.table(survey)}
     if ranked := rank and result.steady and address is not None and not statistic_in(address).is_share:
         tables = {"settings": levers.table(result, statistic_in(str(address)).address)} | tables
     tables = {name: table for name, table in tables.items() if table.rows}
-    verdict = "No fault shows in the biology." if survey.zones else "None of the model's processes runs in this plant."
+    verdict = "No fault in the biology shows here." if survey.zones else "None of the model's processes runs here."
     sentences = [*(map(str, found) if found else [verdict]), *filter(None, [" ".join(state)])]
     if ranked:
         sentences.append(_advice(survey, statistic_in(str(address)).address, tables.get("settings")))
-    return Explanation(address, tuple(found), (*sentences, *_scope(result, rank)), tables)
+    return Explanation(
+        address, tuple(found), (*sentences, *_scope(result, rank)), tables, tuple(organisms.limits(survey))
+    )
 
 
 def _worst(survey: Survey) -> str | None:
@@ -44,6 +52,11 @@ def _worst(survey: Survey) -> str | None:
     made = made[::-1] if survey.read("plant.methane_recovered") > 0 else made
     wanted = (*sorted(shares, key=lambda address: -shares[address]), *made, f"{effluent}.COD")
     return next((address for address in wanted if address in result), None)
+
+
+def _is_unnitrified(survey: Survey, measure: str) -> bool:
+    """Whether a measure is one of the nitrogen that nitrifiers leave."""
+    return bool(survey.tanks) and measure in ("NH4", "TKN", *survey.tanks[0].laws.model.having("NH4"))
 
 
 def _state(survey: Survey, address: str) -> Iterator[str]:

@@ -19,8 +19,8 @@ METHANE = 64.0  # g COD per mol of carbon
 
 def called(component: Component) -> str:
     """Its name in a sentence."""
-    plain = WORDS.get(component.role) or component.description.split(",")[0].split(" and ")[0]
-    return plain or component.name
+    plain = WORDS.get(component.role) or component.description.split(",")[0] or component.name
+    return plain.split(" and ")[0] if component.role == "NO3" else plain
 
 
 class Activity(NamedTuple):
@@ -32,7 +32,7 @@ class Activity(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "growth" if self.product is self.group else f"uptake into {called(self.product).removeprefix('stored ')}"
+        return "growth" if self.product is self.group else f"storing {called(self.product).removeprefix('stored ')}"
 
 
 class Biology:
@@ -92,11 +92,13 @@ class Biology:
         return [group for group in self.groups if any(store.P and not store.COD for store in self.stores(group))]
 
     @cached_property
+    def oxidised(self) -> list[Component]:
+        """The forms of nitrogen that have a negative COD."""
+        return [c for c in self.species if c.N and c.content("COD", self.model.p) < 0]
+
+    @cached_property
     def denitrifying(self) -> Mask:
-        """The processes that respire oxidised nitrogen, which has a negative COD."""
-        oxidised = (c for c in self.species if c.N and c.content("COD", self.model.p) < 0)
-        taken = sum((self.row(c) * c.content("COD", self.model.p) for c in oxidised), self.matrix[0] * 0)
-        return (taken > 1e-9) & ~self.uses("O2")
+        return (self.made(self.oxidised) < -1e-9) & ~self.uses("O2")
 
     @cached_property
     def methane(self) -> Floats:

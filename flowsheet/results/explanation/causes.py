@@ -10,13 +10,12 @@ from processes.model import Component
 
 def of_plant(survey: Survey, about_phosphorus: bool) -> list[Cause]:
     """What stops growth comes first, since the removal of phosphorus fails with it."""
-    of_growth = list(growth.of_tanks(survey))
-    of_acids = list(phosphorus.methane(survey))
+    found = [*growth.of_tanks(survey), *phosphorus.methane(survey)]
     if phosphorus.unremoved(survey):
-        found = phosphorus.why(survey, explained=bool(of_growth or of_acids))
         wanted = about_phosphorus or {"TP", "PO4"} & survey.result.plant.spec.limits.keys()
-        of_acids += [cause for cause in found if wanted or cause.name != phosphorus.NO_ZONE]
-    return _distinct([*of_growth, *of_acids])
+        more = phosphorus.why(survey, explained=bool(found))
+        found += [cause for cause in more if wanted or cause.name != phosphorus.NO_ZONE]
+    return _distinct(found)
 
 
 def of_washout(survey: Survey, group: Component) -> list[Cause]:

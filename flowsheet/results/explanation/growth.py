@@ -15,9 +15,9 @@ from flowsheet.text import shown
 from processes.kinetics import TEMPERATURE
 from processes.model import Component
 
-USUAL_TERM = 0.8  # as of nitrifiers at 2 g/m3 of oxygen
+USUAL_OXYGEN, USUAL_TERM = 0.8, 0.95  # the terms of nitrifiers at 2 g/m3 of oxygen, and their others
 USUAL_MARGIN = 2.2  # greatest growth over losses; it leaves about 1 g/m3 of ammonium
-AMISS = 0.85  # of what is usual; below it, a factor is a cause of a failure
+AMISS = 0.7  # of what is usual; below it, a factor is named beside the worst
 SEVERE = 0.55  # a term that leaves less is named even while the effluent is good
 UNNITRIFIED = 3.0  # g N/m3 in the effluent
 SOUR = 0.7  # mol/m3 of alkalinity, or 35 g CaCO3/m3; the pH of a real plant is then near 6
@@ -67,13 +67,15 @@ def why(survey: Survey, group: Component) -> list[Cause]:
     active = [
         zone for zone in zones if zone.aerated == breathes and zone.unit in (survey.layout.tanks or units)
     ] or zones
-    found = [(term.factor / USUAL_TERM, _lack(term, group, active)) for term in _foreign(active, group)]
-    if not zones[0].laws.biology.stores(group):  # what those with stores can do depends on how they filled them
+    found = [
+        (term.factor / (USUAL_OXYGEN if term.component.role == "O2" else USUAL_TERM), _lack(term, group, active))
+        for term in _foreign(active, group)
+    ]
+    stores = zones[0].laws.biology.stores(group)
+    if not stores:  # how fast the others can grow depends on how they filled their stores
         found.append(_age(group, zones, active, survey.age(units)))
     found.sort(key=lambda item: item[0])
-    if zones[0].laws.biology.stores(group):
-        return [cause for score, cause in found if score < AMISS]
-    return [cause for score, cause in found if score < AMISS or cause is found[0][1]]
+    return [cause for i, (score, cause) in enumerate(found) if score < AMISS or not (i or stores)]
 
 
 def _growth(zone: Zone, group: Component) -> Activity | None:
@@ -94,9 +96,9 @@ def _home(survey: Survey, group: Component) -> tuple[list[Zone], list[str]]:
 
 
 def _foreign(zones: list[Zone], group: Component) -> list[Term]:
-    """The terms of its growth, but for those of its own food and stores."""
+    """The terms of its growth, but for those of its own food and stores, and of what stands in for oxygen."""
     biology, growth = zones[0].laws.biology, _growth(zones[0], group)
-    own = [*biology.substrates(group), *biology.stores(group)]
+    own = [*biology.substrates(group), *biology.stores(group), *biology.oxidised * biology.breathes(group)]
     return [term for term in terms(zones, growth) if term.component not in own] if growth else []
 
 

@@ -16,7 +16,7 @@ from processes.model import Component, Model, Names
 
 PLENTY = 1e7  # in any component's unit
 TRACE = 1e-9  # in place of nothing, so that one missing substance does not hide another
-NEARBY = (0.1, 10.0)  # times a concentration; they find the top of a law that has an optimum
+NEARBY = (1.0, 0.1, 10.0)  # times a concentration; they find the top of a law that has an optimum
 PH = (5.0, 6.0, 7.0, 8.0, 9.0)
 
 
@@ -86,8 +86,8 @@ class Laws:
         """The greatest rate that this term alone can give, and its value then: a row a water, a column an activity."""
         i = self.variables.index(term)
         now = waters[:, i]
-        others = PH if term.role == "pH" else (TRACE, *(factor * now for factor in NEARBY), PLENTY / 100, PLENTY)
-        values = np.array(np.broadcast_arrays(now, *others))
+        nearby, fixed = ((1.0,), PH) if term.role == "pH" else (NEARBY, (TRACE, PLENTY / 100, PLENTY))
+        values = np.vstack([np.outer(nearby, now), np.outer(fixed, np.ones(len(now)))])
         tried = np.tile(waters, (len(values), 1))
         tried[:, i] = values.ravel()
         rates = np.nan_to_num(self.activities(tried), posinf=0.0).reshape(len(values), len(waters), -1)

@@ -15,6 +15,7 @@ SPENT = 0.1  # likewise
 COD_PER_P = 10.0  # g of acids that remove one more g of phosphorus
 USUAL_SUPPLY = 7.0  # g of readily degradable COD per g of phosphorus, in a feed that just suffices
 USUAL_LOSS = 8.0  # g COD/m3 of sewage; the best anaerobic zones lose about that to what their recycles bring
+NOTICED = 2.0  # g COD/m3 of sewage; less methane does no harm
 YOUNGEST = 2.5  # d with air; accumulators do not stay in a younger sludge
 
 NO_ZONE = "no anaerobic zone"
@@ -26,7 +27,7 @@ def methane(survey: Survey) -> Iterator[Cause]:
         zones = survey.within([unit])
         lost = sum(float(zone.turnover @ zone.laws.biology.methane) for zone in zones)
         net = survey.crossing("VFA", [unit], inwards=False) - survey.crossing("VFA", [unit], inwards=True)
-        if lost > LOST * (lost + abs(net)) + 1e-9:
+        if lost > LOST * (lost + abs(net)) and lost > NOTICED * survey.read("plant.Q") + 1e-9:
             evidence = f"{unit} makes {shown(lost / 1000)} kg COD/d of methane, and a net {shown(net / 1000)} of acids"
             yield Cause("methane in the fermenter", evidence, "Shorten its sludge age, or cool it")
 
@@ -47,14 +48,15 @@ def why(survey: Survey, explained: bool) -> list[Cause]:
     """The strongest first. If the failure is `explained` already, a lack of acids must show in the feed itself."""
     if not (survey.tanks and survey.tanks[0].laws.biology.accumulators):
         return []
-    if not any(zone.aerated for zone in survey.tanks):
+    if not any(zone.aerated for zone in survey.tanks):  # there is no cycle to speak of
         return []
     if not (unaerated := [zone for zone in survey.tanks if not zone.aerated]):
         evidence = "every tank is aerated, so the accumulators have no head start on the acids"
         return [Cause(NO_ZONE, evidence, "Put an unaerated tank first")]
     young = list(_young(survey))
     inside, flow = survey.system.bioreactor, survey.read("plant.Q") + 1e-9
-    supply, load = _readily_degradable(survey) / flow, survey.crossing("TP", inside, inwards=True) / flow
+    supply = _readily_degradable(survey, survey.streams(inside, inwards=True)) / flow
+    load = survey.crossing("TP", inside, inwards=True) / flow
     # Each cause is weighed in g COD per m3 of sewage.
     losses = [(min(lost / flow, supply) - USUAL_LOSS, cause) for lost, cause in _losses(survey, unaerated, flow)]
     wanting = COD_PER_P * survey.effluent("PO4") - sum(max(lost, 0) for lost, _ in losses)
@@ -82,17 +84,21 @@ def _young(survey: Survey) -> Iterator[Cause]:
         yield Cause(SHORT_AGE, evidence, "Waste less sludge, or aerate more of the volume")
 
 
-def _readily_degradable(survey: Survey) -> float:
-    """The dissolved COD that enters the bioreactor and that some process takes, in g/d."""
+def _readily_degradable(survey: Survey, streams: list[str]) -> float:
+    """The dissolved COD in some streams that some process takes, in g/d."""
     biology = survey.tanks[0].laws.biology
     eaten = (c for c in biology.food if (biology.row(c) < 0).any())
-    inside = survey.system.bioreactor
-    return sum(c.content("COD", biology.model.p) * survey.crossing(c.name, inside, inwards=True) for c in eaten)
+    return sum(c.content("COD", biology.model.p) * survey.load(c.name, streams) for c in eaten)
 
 
 def _anaerobic(survey: Survey, unaerated: list[Zone]) -> list[Zone]:
-    """The unaerated zone with the most acids, and those that follow it before anything else flows in."""
-    zones = [max(unaerated, key=lambda zone: zone.mean(zone.laws.having("VFA")))]
+    """The unaerated zone that gets the most fresh food, and those that follow it before anything else flows in."""
+
+    def fresh(zone: Zone) -> float:
+        inlets = survey.layout.inlets(zone.unit)
+        return _readily_degradable(survey, [link.name for link in inlets if link.source not in survey.layout.tanks])
+
+    zones = [max(unaerated, key=fresh)]
     for _ in unaerated:
         fed = (zone for zone in unaerated if {i.source for i in survey.layout.inlets(zone.unit)} == {zones[-1].unit})
         zones += [zone for zone in fed if zone not in zones][:1]

@@ -9,6 +9,7 @@ import numpy as np
 
 from flowsheet.equations.cycle import Averaged
 from flowsheet.equations.node import Node
+from flowsheet.numerics.compiled import Compiled
 from flowsheet.results.dynamic import Run
 from flowsheet.results.explanation.biology import Activity
 from flowsheet.results.explanation.laws import Laws
@@ -61,13 +62,13 @@ class Zone:
         return self.volumes @ self.laws.activities(self.seeded)
 
     @cached_property
-    def relieved(self) -> dict[Component, tuple[Floats, Floats]]:
+    def relieved(self) -> dict[Component, Floats]:
         """For each term, what `rates` gain with it at its best, and the part of that which comes by having more."""
         now, found = self.laws.activities(self.seeded), {}
         for term in self.laws.terms:
             best, at = self.laws.best(self.seeded, term)
             more = at > self.laws.total(self.seeded, [term])[:, None]
-            found[term] = self.volumes @ (best - now), self.volumes @ ((best - now) * more)
+            found[term] = self.volumes @ np.array([best - now, (best - now) * more])
         return found
 
     def index(self, group: Component, product: Component) -> int:
@@ -80,9 +81,7 @@ def terms(zones: Sequence[Zone], activity: Activity) -> list[Term]:
     rate, volume = sum(zone.rates[i] for zone in zones), sum(zone.volumes.sum() for zone in zones)
     found = []
     for term in zones[0].laws.terms:
-        gain, by_more = np.sum(
-            [[part[i] for part in zone.relieved[term]] for zone in zones if term in zone.relieved], 0
-        )
+        gain, by_more = np.sum([zone.relieved[term][:, i] for zone in zones if term in zone.relieved], axis=0)
         if gain > 1e-6 * rate:
             level = sum(zone.mean([term]) * zone.volumes.sum() for zone in zones) / volume
             found.append(Term(term, float(rate / (rate + gain)), float(level), bool(by_more > gain / 2)))
@@ -102,8 +101,7 @@ class Survey:
         if not nodes:
             return []
         arguments = [node.arguments() for node in nodes]
-        rows = self.result.rows(self.system.compiled("arguments of reactors", lambda: np.concatenate(arguments)))
-        shares, rows = _moments(self.result, rows)
+        shares, rows = _moments(self.result, self.system.compiled("reactors", lambda: np.concatenate(arguments)))
         parts = np.hsplit(rows, np.cumsum([len(own) for own in arguments])[:-1])
         return [zone for node, part in zip(nodes, parts, strict=True) for zone in self._zones(node, shares, part)]
 
@@ -149,11 +147,17 @@ class Survey:
         """The mean of an expression, which is compiled once for its key."""
         return float(self.result.means(("explained", *key), lambda: [0.0, value])[1])
 
-    def crossing(self, measure: str, units: Sequence[str], inwards: bool) -> float:
-        """The load that enters or leaves some units, in g/d."""
+    def streams(self, units: Sequence[str], inwards: bool) -> list[str]:
+        """Those that enter some units, or that leave them."""
         ends = ((link.name, link.source in units, link.target in units) for link in self.layout.links.values())
-        streams = [name for name, source, target in ends if (source, target) == (not inwards, inwards)]
-        return self.amount((measure, *streams), self.system.load(measure, streams))
+        return [name for name, source, target in ends if (source, target) == (not inwards, inwards)]
+
+    def load(self, measure: str, streams: Sequence[str]) -> float:
+        """In g/d."""
+        return self.amount(("load", measure, *streams), self.system.load(measure, streams))
+
+    def crossing(self, measure: str, units: Sequence[str], inwards: bool) -> float:
+        return self.load(measure, self.streams(units, inwards))
 
     def age(self, units: Sequence[str]) -> float:
         """The days for which some units hold their solids."""
@@ -166,11 +170,14 @@ class Survey:
         return self.read(f"{self.layout.effluent}.{measure}") if self.layout.effluent else 0.0
 
 
-def _moments(result: Solution, rows: Floats) -> tuple[Floats, Floats]:
-    """A few of a result's rows, and the share of the time that each stands for."""
+def _moments(result: Solution, function: Compiled) -> tuple[Floats, Floats]:
+    """The share of the time that each moment stands for, and a function's values then."""
     if not isinstance(result, Run):
-        return np.ones(1), rows
+        return np.ones(1), result.rows(function)
     t = result.instants
     times = t[0] + (t[-1] - t[0]) * ((0.5 + GOLDEN * np.arange(MOMENTS)) % 1)
     nearest, counts = np.unique(np.searchsorted((t[1:] + t[:-1]) / 2, times), return_counts=True)
-    return counts / MOMENTS, rows[nearest]
+    instants = [(span, i) for span in result.spans for i in range(len(span.t))]
+    chosen = (instants[k] for k in nearest)
+    rows = [function(span.x[i], np.append(result.system.constants(span.numbers), span.u[i])) for span, i in chosen]
+    return counts / MOMENTS, np.array(rows)

@@ -23,6 +23,17 @@ class Cause(NamedTuple):
         return f"{self.name[0].upper()}{self.name[1:]}: {self.evidence}. {self.remedy}."
 
 
+class Limit(NamedTuple):
+    """One term of one rate. Organisms and substances go by their names in the model."""
+
+    organism: str
+    product: str  # the organism itself, or a store that it fills
+    zone: str
+    component: str
+    factor: float  # the share of the rate that the term leaves
+    lacking: bool  # whether more of the component would help, and not less
+
+
 class Table(NamedTuple):
     title: str
     note: str  # how to read it
@@ -46,6 +57,7 @@ class Explanation:
     causes: tuple[Cause, ...]  # the likeliest first; a healthy plant has none
     sentences: tuple[str, ...]  # the causes, then all else that is said
     tables: Mapping[str, Table]  # `settings`, `acids` and `organisms`, where they apply
+    terms: tuple[Limit, ...]  # all that the table of organisms is drawn from
 
     def to_dict(self) -> dict[str, Any]:
         """What `flowsheet explain --json` prints."""
@@ -57,6 +69,7 @@ class Explanation:
                 name: {"title": title, "note": note, "rows": [dict(zip(columns, row, strict=True)) for row in rows]}
                 for name, (title, note, columns, rows) in self.tables.items()
             },
+            "terms": [term._asdict() for term in self.terms],
         }
 
     def __repr__(self) -> str:
