@@ -109,8 +109,9 @@ def _lack(term: Term, group: Component, zones: list[Zone]) -> Cause:
     else:
         name, remedy = LACKS.get(term.component.role, (f"too little {what}", "Supply more"))
     evidence = (
-        f"with {what} at {quantity(term.level, term.component.unit)} in {listed(zone.unit for zone in zones)}, the "
-        f"{called(group)} grow at {100 * term.factor:.0f} % of the rate that they could"
+        f"{what} is {'down' if term.lacking else 'up'} to {quantity(term.level, term.component.unit)} in "
+        f"{listed(zone.unit for zone in zones)}, so the {called(group)} grow at {100 * term.factor:.0f} % of the rate "
+        "that they could"
     )
     return Cause(name, evidence, remedy)
 

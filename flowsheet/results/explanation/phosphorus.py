@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from flowsheet.results.explanation import acids
 from flowsheet.results.explanation.biology import called
 from flowsheet.results.explanation.growth import LACKS, SHORT_AGE
@@ -12,11 +14,15 @@ from flowsheet.text import shown
 
 UNREMOVED = 1.5  # g P/m3 of phosphate in the effluent
 SPENT = 0.1  # likewise
-COD_PER_P = 10.0  # g of acids that remove one more g of phosphorus
-USUAL_SUPPLY = 7.0  # g of readily degradable COD per g of phosphorus, in a feed that just suffices
-USUAL_LOSS = 8.0  # g COD/m3 of sewage; the best anaerobic zones lose about that to what their recycles bring
 NOTICED = 2.0  # g COD/m3 of sewage; less methane does no harm
 YOUNGEST = 2.5  # d with air; accumulators do not stay in a younger sludge
+OLDEST = 20.0  # d; an older sludge leaves too slowly to carry the phosphorus off
+
+# Causes are weighed in g COD per m3 of sewage, beyond what a working plant has.
+USUAL_LOSS = 10.0  # to what the recycles bring into an anaerobic zone
+USUAL_SUPPLY = 8.0  # g of readily degradable COD in the feed, per g of phosphorus
+FRESH = 3.0  # a shortfall in the feed counts this much, since a loss also takes what the tank itself dissolves
+PLAIN = 30.0  # what a cause must weigh to be named beside a failure of growth
 
 NO_ZONE = "no anaerobic zone"
 
@@ -45,31 +51,26 @@ def spent(survey: Survey) -> Cause:
 
 
 def why(survey: Survey, explained: bool) -> list[Cause]:
-    """The strongest first. If the failure is `explained` already, a lack of acids must show in the feed itself."""
-    if not (survey.tanks and survey.tanks[0].laws.biology.accumulators):
+    """The strongest first. Where the failure is `explained` already, only a plain fault is added."""
+    if not (any(zone.aerated for zone in survey.tanks) and survey.tanks[0].laws.biology.accumulators):
         return []
-    if not any(zone.aerated for zone in survey.tanks):  # there is no cycle to speak of
-        return []
-    if not (unaerated := [zone for zone in survey.tanks if not zone.aerated]):
+    if all(zone.aerated for zone in survey.tanks):
         evidence = "every tank is aerated, so the accumulators have no head start on the acids"
         return [Cause(NO_ZONE, evidence, "Put an unaerated tank first")]
-    young = list(_young(survey))
-    inside, flow = survey.system.bioreactor, survey.read("plant.Q") + 1e-9
+    inside, flow, zones = survey.system.bioreactor, survey.read("plant.Q") + 1e-9, _anaerobic(survey)
     supply = _readily_degradable(survey, survey.streams(inside, inwards=True)) / flow
-    load = survey.crossing("TP", inside, inwards=True) / flow
-    # Each cause is weighed in g COD per m3 of sewage.
-    losses = [(min(lost / flow, supply) - USUAL_LOSS, cause) for lost, cause in _losses(survey, unaerated, flow)]
-    wanting = COD_PER_P * survey.effluent("PO4") - sum(max(lost, 0) for lost, _ in losses)
-    poor = USUAL_SUPPLY * load - supply
+    fed, load = (survey.crossing(measure, inside, inwards=True) / flow for measure in ("VFA", "TP"))
     evidence = (
-        f"the bioreactor gets {shown(survey.crossing('VFA', inside, inwards=True) / flow)} g COD/m3 of acids, and "
-        f"{shown(supply)} of readily degradable COD in all, for {shown(load)} g/m3 of phosphorus"
+        f"the bioreactor gets {shown(fed)} g COD/m3 of acids, and {shown(supply)} of readily degradable COD in all, "
+        f"for {shown(load)} g/m3 of phosphorus"
     )
     few = Cause("too few acids", evidence, "Ferment more primary sludge, or dose acetate")
-    weighed = [*losses, (poor if explained or young else max(wanting, poor), few)]
-    weighed.sort(key=lambda item: -item[0])
-    least = max(0.4 * weighed[0][0], USUAL_LOSS if explained or young else 0.0)
-    return [*young, *(cause for weight, cause in weighed if weight > least)]
+    weighed = [(lost - USUAL_LOSS, cause) for lost, cause in _losses(survey, zones, flow)]
+    weighed = sorted([*weighed, (FRESH * (USUAL_SUPPLY * load - supply), few)], key=lambda item: -item[0])
+    young = list(_young(survey))
+    least = max(weighed[0][0] / 2, PLAIN if explained or young else 0.0)
+    found = [*young, *(cause for weight, cause in weighed if weight > least)]
+    return found if found or explained else [next(_unused(survey, zones, supply, flow), few)]
 
 
 def _young(survey: Survey) -> Iterator[Cause]:
@@ -78,10 +79,19 @@ def _young(survey: Survey) -> Iterator[Cause]:
     zones = [zone for zone in survey.within(inside) if group in zone.laws.variables]
     aerated = age * sum(zone.held(group) for zone in zones if zone.aerated) / sum(zone.held(group) for zone in zones)
     if aerated < YOUNGEST:
-        evidence = (
-            f"the sludge stays for {shown(age)} d, and {shown(aerated)} d with air are too few for {called(group)}"
-        )
+        evidence = f"of the sludge's {shown(age)} d, the {shown(aerated)} d with air are too few for {called(group)}"
         yield Cause(SHORT_AGE, evidence, "Waste less sludge, or aerate more of the volume")
+
+
+def _unused(survey: Survey, zones: list[Zone], supply: float, flow: float) -> Iterator[Cause]:
+    """Why a fair supply of acids, which nothing else takes, may still not do."""
+    units = [zone.unit for zone in zones]
+    if (age := survey.age(survey.system.bioreactor)) > OLDEST:
+        evidence = f"phosphorus leaves only with the sludge, and at {shown(age)} d little is wasted"
+        yield Cause("long sludge age", evidence, "Waste more, as far as nitrification allows")
+    if (left := survey.crossing("VFA", units, inwards=False) / flow) > supply / 2:
+        evidence = f"{shown(left)} g of acids per m3 of sewage leave {listed(units)} before accumulators take them"
+        yield Cause("too small an anaerobic zone", evidence, "Enlarge it")
 
 
 def _readily_degradable(survey: Survey, streams: list[str]) -> float:
@@ -91,42 +101,38 @@ def _readily_degradable(survey: Survey, streams: list[str]) -> float:
     return sum(c.content("COD", biology.model.p) * survey.load(c.name, streams) for c in eaten)
 
 
-def _anaerobic(survey: Survey, unaerated: list[Zone]) -> list[Zone]:
-    """The unaerated zone that gets the most fresh food, and those that follow it before anything else flows in."""
+def _anaerobic(survey: Survey) -> list[Zone]:
+    """The zone that gets the most fresh food, and the unaerated ones that follow before anything else flows in."""
 
     def fresh(zone: Zone) -> float:
-        inlets = survey.layout.inlets(zone.unit)
-        return _readily_degradable(survey, [link.name for link in inlets if link.source not in survey.layout.tanks])
+        streams = [link.name for link in survey.layout.inlets(zone.unit) if link.source not in survey.layout.tanks]
+        return _readily_degradable(survey, streams) * (0.2 if zone.aerated else 1.0)  # as with a step feed
 
-    zones = [max(unaerated, key=fresh)]
+    zones, unaerated = [max(survey.tanks, key=fresh)], [zone for zone in survey.tanks if not zone.aerated]
     for _ in unaerated:
         fed = (zone for zone in unaerated if {i.source for i in survey.layout.inlets(zone.unit)} == {zones[-1].unit})
         zones += [zone for zone in fed if zone not in zones][:1]
     return zones
 
 
-def _losses(survey: Survey, unaerated: list[Zone], flow: float) -> Iterator[tuple[float, Cause]]:
-    """What takes the accumulators' food, in g COD/d."""
-    zones, biology = _anaerobic(survey, unaerated), unaerated[0].laws.biology
-    where, turnover = listed(zone.unit for zone in zones), sum(zone.turnover for zone in zones)
+def _losses(survey: Survey, zones: list[Zone], flow: float) -> Iterator[tuple[float, Cause]]:
+    """What takes the accumulators' food, and how much."""
+    biology, where = zones[0].laws.biology, listed(zone.unit for zone in zones)
+    turnover = np.sum([zone.turnover for zone in zones], axis=0)
     eaten = -biology.made(biology.food).clip(max=0) * turnover * ~biology.storing(biology.accumulators)
     for what, role, processes, remedy in (
         ("nitrate", "NO3", biology.denitrifying, "Return less nitrate to it, or denitrify the recycles first"),
         ("oxygen", "O2", biology.uses("O2"), "Keep air and aerated recycles out of it"),
     ):
-        used = -sum(float(biology.row(c) @ turnover) for c in biology.having(role))
-        lost = float(eaten[processes].sum())
+        used = -sum(float(biology.row(c).clip(max=0) @ turnover) for c in biology.having(role))
+        lost = float(eaten[processes].sum()) / flow
         evidence = (
             f"{shown(used / 1000)} kg/d of {what}{'-N' * (role == 'NO3')} are respired in {where}. That takes "
-            f"{shown(lost / flow)} g of acids and their precursors per m3 of sewage from the accumulators"
+            f"{shown(lost)} g of acids and their precursors per m3 of sewage from the accumulators"
         )
         yield lost, Cause(f"{what} in the anaerobic zone", evidence, remedy)
     for rival in (group for group in biology.groups if group not in biology.accumulators):
         storing = biology.storing([rival])
-        lost = sum(amount for zone in survey.tanks for process, amount in acids.taken(zone) if storing[process])
-        evidence = f"they store {shown(lost / flow)} g of acids per m3 of sewage, and no phosphorus"
+        lost = sum(amount for zone in survey.tanks for process, amount in acids.taken(zone) if storing[process]) / flow
+        evidence = f"they store {shown(lost)} g of acids per m3 of sewage, and no phosphorus"
         yield lost, Cause(f"competition from {called(rival)}", evidence, "Try a shorter sludge age, or a higher pH")
-    left = survey.crossing("VFA", [zone.unit for zone in zones], inwards=False)
-    if sum(zone.mean(biology.accumulators) for zone in zones) > 10 * len(zones):  # else there are none to take them
-        evidence = f"{shown(left / flow)} g of acids per m3 of sewage leave {where} before accumulators take them"
-        yield left, Cause("too small an anaerobic zone", evidence, "Enlarge it")

@@ -12,7 +12,7 @@ from flowsheet.equations.node import Node
 from flowsheet.numerics.compiled import Compiled
 from flowsheet.results.dynamic import Run
 from flowsheet.results.explanation.biology import Activity
-from flowsheet.results.explanation.laws import Laws
+from flowsheet.results.explanation.laws import TRACE, Laws
 from flowsheet.results.solution import Solution
 from processes.maths import Floats, Real
 from processes.model import Component
@@ -26,7 +26,7 @@ AEROBIC = 0.5  # g O2/m3; a cell that holds more has air, whatever it takes
 class Term(NamedTuple):
     component: Component
     factor: float  # the share of the rate that it leaves
-    level: float  # its mean concentration
+    level: float  # its concentration, where it limits
     lacking: bool  # whether more of it would help, and not less
 
 
@@ -63,12 +63,13 @@ class Zone:
 
     @cached_property
     def relieved(self) -> dict[Component, Floats]:
-        """For each term, what `rates` gain with it at its best, and the part of that which comes by having more."""
+        """For each term, what `rates` gain with it at its best; the part of that which comes by having more; and the
+        gain times the concentration."""
         now, found = self.laws.activities(self.seeded), {}
         for term in self.laws.terms:
             best, at = self.laws.best(self.seeded, term)
-            more = at > self.laws.total(self.seeded, [term])[:, None]
-            found[term] = self.volumes @ np.array([best - now, (best - now) * more])
+            level, gain = self.laws.total(self.seeded, [term])[:, None], best - now
+            found[term] = self.volumes @ np.array([gain, gain * (at > level), gain * level])
         return found
 
     def index(self, group: Component, product: Component) -> int:
@@ -78,12 +79,11 @@ class Zone:
 def terms(zones: Sequence[Zone], activity: Activity) -> list[Term]:
     """What holds an activity back in some zones of one model, strongest first."""
     i = zones[0].index(activity.group, activity.product)
-    rate, volume = sum(zone.rates[i] for zone in zones), sum(zone.volumes.sum() for zone in zones)
-    found = []
+    rate, found = sum(zone.rates[i] for zone in zones), []
     for term in zones[0].laws.terms:
-        gain, by_more = np.sum([zone.relieved[term][:, i] for zone in zones if term in zone.relieved], axis=0)
+        gain, by_more, level = np.sum([zone.relieved[term][:, i] for zone in zones if term in zone.relieved], axis=0)
         if gain > 1e-6 * rate:
-            level = sum(zone.mean([term]) * zone.volumes.sum() for zone in zones) / volume
+            level = level / gain * (level > 2 * TRACE * gain)
             found.append(Term(term, float(rate / (rate + gain)), float(level), bool(by_more > gain / 2)))
     return sorted(found, key=lambda term: term.factor)
 
