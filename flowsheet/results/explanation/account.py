@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowsheet.equations.cache import exclusive
-from flowsheet.results.explanation import acids, causes, growth, levers, losses, organisms
+from flowsheet.results.explanation import acids, causes, growth, levers, losses, organisms, phosphorus
 from flowsheet.results.explanation.biology import called
 from flowsheet.results.explanation.survey import MOMENTS, Survey
-from flowsheet.results.explanation.text import Explanation, Table, listed, quantity
+from flowsheet.results.explanation.text import Cause, Explanation, Table, listed, quantity
 from flowsheet.results.solution import Solution
 from flowsheet.results.statistics import figures, statistic_in, unit_of
 from flowsheet.text import shown
@@ -20,27 +20,34 @@ USUAL = {"TP": 2.0, "NH4": 3.0, "TN": 18.0}  # g/m3; they choose what to explain
 def explain(result: Solution, address: str | None = None, rank: bool = True) -> Explanation:
     """Without `rank`, the settings are left out."""
     survey = Survey(result)
-    asked = "" if address is None else statistic_in(address).address.rpartition(".")[2]
+    found, others = _causes(survey, "" if address is None else _measure(address))
     address = _worst(survey) if address is None else address
-    state = [] if address is None else [*_state(survey, address), *_make_up(survey, address)]
-    state += organisms.denitrification(survey) if str(address).endswith((".TN", ".NO3", ".N_removed")) else []
-    found = causes.of_plant(survey, about_phosphorus=asked in ("TP", "PO4", "P_removed"))
-    found = causes.with_washouts(survey, found, losses.washed_out(result))
-    if _is_unnitrified(survey, asked):  # no want of acids bears on that
-        of_growth = {cause.name for cause in growth.of_tanks(survey)}
-        others, found = [c.name for c in found if c.name not in of_growth], [c for c in found if c.name in of_growth]
-        state += [f"Also amiss, but not a cause of this: {listed(others)}."] if others else []
-    tables = {"acids": acids.table(survey), "organisms": organisms.table(survey)}
-    if ranked := rank and result.steady and address is not None and not statistic_in(address).is_share:
-        tables = {"settings": levers.table(result, statistic_in(str(address)).address)} | tables
-    tables = {name: table for name, table in tables.items() if table.rows}
     verdict = "No fault in the biology shows here." if survey.zones else "None of the model's processes runs here."
-    sentences = [*(map(str, found) if found else [verdict]), *filter(None, [" ".join(state)])]
-    if ranked:
-        sentences.append(_advice(survey, statistic_in(str(address)).address, tables.get("settings")))
-    return Explanation(
-        address, tuple(found), (*sentences, *_scope(result, rank)), tables, tuple(organisms.limits(survey))
-    )
+    sentences = [str(cause) for cause in found] or [verdict]
+    tables = {"acids": acids.table(survey), "organisms": organisms.table(survey)}
+    if address is not None:
+        sentences.append(" ".join([_value(survey, address), *_make_up(survey, address), *_nutrients(survey, address)]))
+        if rank and result.steady and not (statistic := statistic_in(address)).is_share:
+            tables = {"settings": levers.table(result, statistic.address)} | tables
+            sentences.append(_advice(survey, statistic.address, tables["settings"]))
+    if others:
+        sentences.append(f"Also amiss, but not a cause of this: {listed(cause.name for cause in others)}.")
+    filled = {name: table for name, table in tables.items() if table.rows}
+    return Explanation(address, tuple(found), (*sentences, *_scope(result, rank)), filled, (*organisms.limits(survey),))
+
+
+def _measure(address: str) -> str:
+    return statistic_in(address).address.rpartition(".")[2]
+
+
+def _causes(survey: Survey, asked: str) -> tuple[list[Cause], list[Cause]]:
+    """Those that bear on the measure that is asked about, and the others. No want of acids leaves ammonium."""
+    found = causes.of_plant(survey, about_phosphorus=asked in ("TP", "PO4", "P_removed"))
+    found = causes.with_washouts(survey, found, losses.washed_out(survey.result))
+    if not (survey.tanks and asked in ("NH4", "TKN", *survey.tanks[0].laws.model.having("NH4"))):
+        return found, []
+    of_growth = {cause.name for cause in growth.of_tanks(survey)}
+    return [c for c in found if c.name in of_growth], [c for c in found if c.name not in of_growth]
 
 
 def _worst(survey: Survey) -> str | None:
@@ -54,19 +61,14 @@ def _worst(survey: Survey) -> str | None:
     return next((address for address in wanted if address in result), None)
 
 
-def _is_unnitrified(survey: Survey, measure: str) -> bool:
-    """Whether a measure is one of the nitrogen that nitrifiers leave."""
-    return bool(survey.tanks) and measure in ("NH4", "TKN", *survey.tanks[0].laws.model.having("NH4"))
-
-
-def _state(survey: Survey, address: str) -> Iterator[str]:
+def _value(survey: Survey, address: str) -> str:
     result = survey.result
     unit, value = unit_of(result, address), figures(result, [address])[address]
     stream, _, measure = address.rpartition(".")
     limit = result.plant.spec.limits.get(measure) if stream == survey.layout.effluent else None
     against = "" if limit is None else f", {'above' if value > limit else 'within'} its limit of {limit:g}"
     mean = " on average" * (not result.steady and not statistic_in(address).name)
-    yield f"{address} is {quantity(value, unit)}{mean}{against}."
+    return f"{address} is {quantity(value, unit)}{mean}{against}."
 
 
 def _make_up(survey: Survey, address: str) -> Iterator[str]:
@@ -87,8 +89,16 @@ def _make_up(survey: Survey, address: str) -> Iterator[str]:
         yield f"Of that, {listed(f'{shown(parts[kind])} is {kind}' for kind in major)}."
 
 
-def _advice(survey: Survey, address: str, settings: Table | None) -> str:
-    if settings is None:
+def _nutrients(survey: Survey, address: str) -> Iterator[str]:
+    """What bounds their removal where nothing is at fault."""
+    if _measure(address) in ("TN", "NO3", "N_removed"):
+        yield from organisms.denitrification(survey)
+    if survey.tanks and survey.read(f"{survey.layout.effluent}.PO4", np.inf) < phosphorus.SPENT:
+        yield "Hardly any phosphate is left, so more acids or metal would gain nothing."
+
+
+def _advice(survey: Survey, address: str, settings: Table) -> str:
+    if not settings.rows:
         return f"No small change of a setting moves {address}."
     setting, _, _, change = settings.rows[0]
     amount, step = quantity(abs(change), survey.result.unit(address)), f"{100 * levers.STEP:.0f} %"

@@ -61,9 +61,9 @@ def term(explanation, *key):
         ("bsm1", {"tank3.kla": 170, "tank4.kla": 170}, OXYGEN),
         ("bsm1", {"tank3.kla": 0, "tank4.kla": 0, "tank5.kla": 0}, OXYGEN),
         ("bsm1", {f"{FEED}.S_ALK": 2}, ALKALINITY),
-        ("bsm1", ASM3 | {WAS: 1800}, AGE),
-        ("bsm1", ASM3 | {"tank3.kla": 110, "tank4.kla": 110}, OXYGEN),
-        ("bsm1", ASM3 | {"influent.measured": SHEET | {"alkalinity": 2}}, ALKALINITY),
+        slow("bsm1", ASM3 | {WAS: 1800}, AGE),
+        slow("bsm1", ASM3 | {"tank3.kla": 110, "tank4.kla": 110}, OXYGEN),
+        slow("bsm1", ASM3 | {"influent.measured": SHEET | {"alkalinity": 2}}, ALKALINITY),
         ("a2o", {WAS: 1600}, AGE),
         ("a2o", {"tank5.kla": 60, "tank6.kla": 60}, OXYGEN),
         ("a2o", {f"{FEED}.S_ALK": 1.5}, ALKALINITY),
@@ -72,8 +72,8 @@ def term(explanation, *key):
         ("a2o", {f"{FEED}.S_NO3": 8}, NITRATE),
         ("a2o", {"tank1.kla": 100}, "oxygen in the anaerobic zone"),
         ("a2o", {f"{FEED}.S_PO4": 0, "model.i_PXS": 0.002, "model.i_PSF": 0}, PHOSPHATE),
-        ("a2o", {"model": TWO_STEPS, WAS: 1200}, AGE),
-        ("a2o", {"model": TWO_STEPS, "model.K_air": 12}, OXYGEN),
+        slow("a2o", {"model": TWO_STEPS, WAS: 1200}, AGE),
+        slow("a2o", {"model": TWO_STEPS, "model.K_air": 12}, OXYGEN),
         slow("train", {"targets.sludge_age.at": 4.5}, AGE),
         slow("train", {"targets.sludge_age.at": 28}, "long sludge age"),
         slow("train", oxygen(0.3), OXYGEN),
@@ -98,9 +98,9 @@ def test_the_true_cause_comes_first(plant, settings, cause):
     ("plant", "settings"),
     [
         ("bsm1", {}),
-        ("bsm1", ASM3),
+        slow("bsm1", ASM3),
         ("a2o", {}),
-        ("a2o", {"model": TWO_STEPS}),
+        slow("a2o", {"model": TWO_STEPS}),
         ("adm1_benchmark", {}),
         *(slow(plant, {}) for plant in ("train", "westbank", "pst_fermenter_bepr", "bsm2")),
     ],
@@ -130,7 +130,7 @@ def test_terms_of_a_law_that_is_not_written_as_factors():
 def test_an_inhibition_is_an_excess():
     result = solved("adm1_benchmark")
     found = term(result.explain(), "X_pro", "X_pro", "digester", "S_h2")
-    K = result.plant["model.K_I_h2_pro"]
+    K = result.plant["model.K_Ih2_pro"]
     assert not found.lacking and found.factor == pytest.approx(K / (K + result["digester.S_h2"]), 1e-4)
 
 
@@ -160,6 +160,11 @@ def test_a_want_of_acids_is_no_cause_of_ammonium():
     assert not explanation.causes and f"not a cause of this: {ACIDS}" in " ".join(explanation.sentences)
 
 
+def test_spent_phosphate_that_starves_nothing_is_no_fault():
+    explanation = solved("a2o", {f"{FEED}.S_A": 45}).explain("effluent.TP")
+    assert not explanation.causes and "would gain nothing" in explanation.sentences[1]
+
+
 def test_warnings_name_the_cause():
     (washout,) = solved("bsm1", {WAS: 1200}).warnings
     assert washout.startswith("Washout") and "Short sludge age" in washout
@@ -178,6 +183,7 @@ def test_a_healthy_plant_is_not_surveyed_for_its_warnings(monkeypatch):
     assert solved("a2o").warnings == []
 
 
+@pytest.mark.slow
 def test_a_run_under_constant_load_has_the_terms_of_its_steady_state():
     plant = flowsheet.load("bsm1", {WAS: 550})
     run, O = plant.simulate(0.5).explain(), plant.steady_state()["tank4.S_O"]
@@ -208,6 +214,7 @@ def test_the_command(capsys):
     assert refused.value.code == 2 and "effluent.NH4" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_report_has_a_section(tmp_path):
     solved("bsm1", {WAS: 550}).write(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
