@@ -10,7 +10,7 @@ from processes.model import Component
 
 def of_plant(survey: Survey, about_phosphorus: bool) -> list[Cause]:
     """What stops growth comes first, since the removal of phosphorus fails with it."""
-    found = [*growth.of_tanks(survey), *phosphorus.methane(survey)]
+    found = [*growth.of_tanks(survey), *phosphorus.methane(survey), *growth.of_digesters(survey)]
     if phosphorus.unremoved(survey):
         wanted = about_phosphorus or {"TP", "PO4"} & survey.result.plant.spec.limits.keys()
         more = phosphorus.why(survey, explained=bool(found))

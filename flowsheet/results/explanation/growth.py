@@ -19,6 +19,7 @@ USUAL_OXYGEN, USUAL_TERM = 0.8, 0.95  # the terms of nitrifiers at 2 g/m3 of oxy
 USUAL_MARGIN = 2.2  # greatest growth over losses; it leaves about 1 g/m3 of ammonium
 AMISS = 0.7  # of what is usual; below it, a factor is named beside the worst
 SEVERE = 0.55  # a term that leaves less is named even while the effluent is good
+SATED = 0.9  # the term of its own food, for a group that has fallen behind
 UNNITRIFIED = 3.0  # g N/m3 in the effluent
 SOUR = 0.7  # mol/m3 of alkalinity, or 35 g CaCO3/m3; the pH of a real plant is then near 6
 
@@ -52,9 +53,21 @@ def of_tanks(survey: Survey) -> Iterator[Cause]:
             yield Cause(LOW_ALKALINITY, evidence + blind, LACKS["alkalinity"][1])
 
 
+def of_digesters(survey: Survey) -> Iterator[Cause]:
+    """What is wrong for the anaerobes that should be at work, and cannot keep up with their food."""
+    groups = (a.group for zone in survey.zones for a in zone.laws.biology.activities if a.group.expected == "always")
+    for group in dict.fromkeys(groups):
+        zones, _ = _home(survey, group)
+        if zones and not (zones[0].laws.biology.breathes(group) or any(zone in survey.tanks for zone in zones)):
+            food, growth = zones[0].laws.biology.substrates(group), _growth(zones[0], group)
+            if growth and all(term.factor > SATED for term in terms(zones, growth) if term.component in food):
+                yield from why(survey, group)
+
+
 def _unnitrified(survey: Survey, group: Component) -> bool:
     food, limits = survey.tanks[0].laws.biology.substrates(group), survey.result.plant.spec.limits
-    allowed = min([UNNITRIFIED, *(limits[key] for c in food for key in (c.name, c.role) if key in limits)])
+    usual = UNNITRIFIED if survey.result.steady else 2 * UNNITRIFIED  # peaks raise the mean of a run
+    allowed = min([usual, *(limits[key] for c in food for key in (c.name, c.role) if key in limits)])
     return any(survey.effluent(c.name) > allowed for c in food)
 
 

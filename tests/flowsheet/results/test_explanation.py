@@ -165,6 +165,19 @@ def test_spent_phosphate_that_starves_nothing_is_no_fault():
     assert not explanation.causes and "would gain nothing" in explanation.sentences[1]
 
 
+def test_a_digester_that_is_too_small_turns_sour():
+    causes = solved("adm1_benchmark", {"digester.volume": 500}).explain().causes
+    assert {"low pH", AGE} <= {cause.name for cause in causes}
+
+
+def test_a_plant_without_biology_says_so(tmp_path):
+    file = tmp_path / "pipe.yaml"
+    units = {"feed": {"type": "influent", "flow": 1, "composition": {"S_S": 5}}, "end": {"type": "outlet"}}
+    file.write_text(json.dumps({"model": "asm1", "units": units, "connections": ["feed -> end"]}))
+    explanation = solved(file).explain()
+    assert not explanation.tables and explanation.sentences[0].startswith("None of the model's processes")
+
+
 def test_warnings_name_the_cause():
     (washout,) = solved("bsm1", {WAS: 1200}).warnings
     assert washout.startswith("Washout") and "Short sludge age" in washout
