@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import networkx as nx
 import numpy as np
 
 from flowsheet.results.explanation import acids
@@ -11,6 +12,7 @@ from flowsheet.results.explanation.survey import Survey, Zone
 from flowsheet.results.explanation.text import Cause, listed
 from flowsheet.results.fermentation import LOST, fermenters
 from flowsheet.text import shown
+from units.block import MAIN
 
 UNREMOVED = 1.5  # g P/m3 of phosphate in the effluent
 SPENT = 0.1  # likewise
@@ -102,17 +104,27 @@ def _readily_degradable(survey: Survey, streams: list[str]) -> float:
 
 
 def _anaerobic(survey: Survey) -> list[Zone]:
-    """The zone that gets the most fresh food, and the unaerated ones that follow before anything else flows in."""
+    """In each train, the zone that gets the most fresh food, and the unaerated ones that follow with no other feed."""
+    layout, fresh = survey.layout, {}
+    found: list[Zone] = []
+    for zone in survey.tanks:
+        streams = [link.name for link in layout.inlets(zone.unit) if link.source not in layout.tanks]
+        fresh[zone] = _readily_degradable(survey, streams) * (0.2 if zone.aerated else 1.0)  # as with a step feed
+    unaerated = [zone for zone in survey.tanks if not zone.aerated]
+    onwards = nx.DiGraph((link.source, link.target) for link in layout.links.values() if link.port == MAIN)
+    for first in sorted(fresh, key=lambda zone: -fresh[zone]):
+        in_series = any(_joined(onwards, first.unit, zone.unit) for zone in found)
+        if found and (in_series or fresh[first] < 0.3 * fresh[found[0]]):
+            continue
+        found.append(first)
+        for _ in unaerated:
+            fed = (zone for zone in unaerated if {i.source for i in layout.inlets(zone.unit)} == {found[-1].unit})
+            found += [zone for zone in fed if zone not in found][:1]
+    return found
 
-    def fresh(zone: Zone) -> float:
-        streams = [link.name for link in survey.layout.inlets(zone.unit) if link.source not in survey.layout.tanks]
-        return _readily_degradable(survey, streams) * (0.2 if zone.aerated else 1.0)  # as with a step feed
 
-    zones, unaerated = [max(survey.tanks, key=fresh)], [zone for zone in survey.tanks if not zone.aerated]
-    for _ in unaerated:
-        fed = (zone for zone in unaerated if {i.source for i in survey.layout.inlets(zone.unit)} == {zones[-1].unit})
-        zones += [zone for zone in fed if zone not in zones][:1]
-    return zones
+def _joined(graph: nx.DiGraph, one: str, other: str) -> bool:
+    return one in graph and other in graph and (nx.has_path(graph, one, other) or nx.has_path(graph, other, one))
 
 
 def _losses(survey: Survey, zones: list[Zone], flow: float) -> Iterator[tuple[float, Cause]]:

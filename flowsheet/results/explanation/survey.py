@@ -98,12 +98,16 @@ class Survey:
     @cached_property
     def zones(self) -> list[Zone]:
         nodes = [node for node in self.system.nodes.values() if node.states and node.unit.block.biological]
+        nodes = [node for node in nodes if self.amount(("works", node.name), self._at_work(node.name)) > 0]
         if not nodes:
             return []
         arguments = [node.arguments() for node in nodes]
         shares, rows = _moments(self.result, self.system.compiled("reactors", lambda: np.concatenate(arguments)))
         parts = np.hsplit(rows, np.cumsum([len(own) for own in arguments])[:-1])
         return [zone for node, part in zip(nodes, parts, strict=True) for zone in self._zones(node, shares, part)]
+
+    def _at_work(self, unit: str) -> Real:
+        return self.system.at_work(lambda node: 1.0, [unit])
 
     def _zones(self, node: Node, shares: Floats, rows: Floats) -> Iterator[Zone]:
         moments: Iterable[tuple[float, Floats]] = zip(shares, rows, strict=True)
@@ -161,7 +165,8 @@ class Survey:
 
     def age(self, units: Sequence[str]) -> float:
         """The days for which some units hold their solids."""
-        return self.amount(("solids", *units), self.system.solids(units)) / (self.crossing("TSS", units, False) + 1e-9)
+        held = self.system.at_work(lambda node: self.system.solids([node.name]), units)
+        return self.amount(("solids", *units), held) / (self.crossing("TSS", units, inwards=False) + 1e-9)
 
     def read(self, address: str, otherwise: float = 0.0) -> float:
         return self.result.typical([address])[address] if address in self.result else otherwise

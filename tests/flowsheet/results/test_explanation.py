@@ -173,9 +173,24 @@ def test_a_digester_that_is_too_small_turns_sour():
 def test_a_plant_without_biology_says_so(tmp_path):
     file = tmp_path / "pipe.yaml"
     units = {"feed": {"type": "influent", "flow": 1, "composition": {"S_S": 5}}, "end": {"type": "outlet"}}
-    file.write_text(json.dumps({"model": "asm1", "units": units, "connections": ["feed -> end"]}))
+    file.write_text(json.dumps({"format": 1, "model": "asm1", "units": units, "connections": ["feed -> end"]}))
     explanation = solved(file).explain()
     assert not explanation.tables and explanation.sentences[0].startswith("None of the model's processes")
+
+
+@pytest.mark.slow
+def test_parallel_trains_count_together_and_an_idle_one_not_at_all(tmp_path):
+    """Two half-size anaerobic zones are the same plant as one."""
+    file = tmp_path / "trains.yaml"
+    half = {"type": "cstr", "volume": 500}
+    split = {"type": "splitter", "draws": {"second": {"ratio": 0.5}, "spare": 0}}
+    units = {"split": split, "tank1": half, "tank2": half, "b1": half, "b2": half, "idle": half}
+    links = ["influent -> split -> tank1", "clarifier.ras -> split", "split.second -> b1 -> b2 -> join"]
+    links += ["tank2 -> join -> tank3", "split.spare -> idle -> join"]
+    file.write_text(json.dumps({"extends": "a2o", "units": units | {"join": {"type": "mixer"}}, "connections": links}))
+    one, two = (solved(plant, {RAS: 36000}).explain() for plant in ("a2o", file))
+    assert two.causes[0].evidence.replace("tank1, tank2, b1 and b2", "tank1 and tank2") == one.causes[0].evidence
+    assert "idle" not in {term.zone for term in two.terms}
 
 
 def test_warnings_name_the_cause():
