@@ -10,10 +10,12 @@ from flowsheet.cli.options import (
     AsJson,
     Days,
     Out,
+    Overwrite,
     PlantName,
     Plugins,
     Settings,
     SolverName,
+    check_output,
     console,
     open_plant,
     table,
@@ -44,6 +46,7 @@ def run(
         str | None, typer.Option(metavar="FILE", help="Write a dynamic run here as it goes, and resume it from there.")
     ] = None,
     out: Out = None,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
     plugins: Plugins = None,
 ) -> None:
@@ -53,6 +56,8 @@ def run(
     begin: Any = flowsheet.load_result(start) if start is not None and start != "cold" else start
     if checkpoint and days is None:
         raise InputError("only a dynamic run has one. Add --days N.", field="--checkpoint")
+    if out:
+        check_output(loaded, days is None, out, overwrite)
     try:
         with progress_bar():
             if days is None:
@@ -66,7 +71,7 @@ def run(
             print(json.dumps({"converged": False, "error": str(error), "warnings": [], "balances": {}, "values": {}}))
         raise
     if out:
-        result.write(out)
+        result.write(out, overwrite=overwrite)
     if units:
         print_readings(result, units, as_json)
     elif as_json:

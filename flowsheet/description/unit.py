@@ -9,7 +9,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from flowsheet.description.document import Document
+from flowsheet.description import guard
+from flowsheet.description.data import Data, snapshot
+from flowsheet.description.document import Document, files_in
 from flowsheet.description.gujer import model_named
 from flowsheet.description.schema import PlantFile
 from flowsheet.tables import Table, read_table
@@ -48,6 +50,7 @@ class Unit:
     model: Model  # of its contents and outflows
     inlet_model: Model
     overrides: Mapping[str, float]  # parameters from its own parameter set
+    files: Mapping[str, Data]  # that it read, by their paths
     tables: tuple[Table, ...] = ()  # its data files, each counted from its own first date
     day_zero: datetime | None = None  # the date from which the block counts them instead
 
@@ -110,7 +113,8 @@ def build(name: str, document: Document, plant_model: Model, day_zero: datetime 
         kind = BLOCKS[data["type"]]
     except InputError as error:
         raise document.error((*path, "type"), error.problem) from None
-    block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
+    with guard.blaming(kind):
+        block = document.validate(kind, {k: v for k, v in data.items() if k != "type" and v is not None}, path)
     try:
         model, inlet_model = (
             plant_model
@@ -130,8 +134,9 @@ def build(name: str, document: Document, plant_model: Model, day_zero: datetime 
             tables.append(_read_table(file, wanted, settings))
             return tables[-1].counted_from(day_zero)
 
-        block = block.prepared(Kinetics(model), read)
-        unit = Unit(name, data["type"], block, model, inlet_model, overrides, tuple(tables), day_zero)
+        files = {file: snapshot(file) for file in files_in(data)}
+        block = guard.prepared(block, Kinetics(model), read)
+        unit = Unit(name, data["type"], block, model, inlet_model, overrides, files, tuple(tables), day_zero)
         _check_ports(unit)
     except InputError as error:
         if error.file:

@@ -1,5 +1,6 @@
 """Fitting settings to measurements."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flowsheet.api.plant import Plant
+from flowsheet.arguments import checked
 from flowsheet.description.plant import description_of
 from flowsheet.studies import figures, inputs, measurements
 from flowsheet.studies.cases import Question, numbers
@@ -36,6 +38,7 @@ class Calibration(Variant):
         figures.parity(figure, self.points, self.units)
 
 
+@checked
 def calibrate(
     plant: inputs.PlantLike,
     data: measurements.Data,
@@ -74,7 +77,9 @@ def calibrate(
     if not used.any():
         raise InputError("every weight is zero, so there is nothing to fit to.", field="weights")
 
-    with Runner(Question(plant, (), None if "t" not in points else 1.0), options) as runner:
+    read = [file for each in given.experiments for file in description_of(each.question.plant).sources]
+    read += [os.fspath(data)] if isinstance(data, (str, os.PathLike)) else []
+    with Runner(Question(plant, (), None if "t" not in points else 1.0), options, Calibration.study, read) as runner:
         problem = Problem(runner, given.experiments, bounds, measured, weight)
         start = np.clip([numbers(owner.plant)[a] for a, owner in owners.items()], problem.low, problem.high)
         x, converged = problem.solve(start, used, "fitting")

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from flowsheet.arguments import checked
 from flowsheet.description import yamlfile
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Question, numbers
@@ -24,6 +25,7 @@ class Sweep(Study):
         figures.sweep(figure, self, list(self._asked["Varied"]), self._asked["Results"], self.units)
 
 
+@checked
 def sweep(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],
@@ -48,7 +50,8 @@ def sweep(
     units |= {address: question.unit(address) for address in question.get if address not in axes}
     places = np.unravel_index(np.arange(math.prod(shape)), shape)
     settings = {address: values[place] for (address, values), place in zip(axes.items(), places, strict=True)}
-    with Runner(question, options) as runner:
+    read = [str(file) for address, files in axes.items() if address.endswith(".file") for file in files]
+    with Runner(question, options, Sweep.study, read) as runner:
         study = Sweep(table.run(runner, question, settings, _snake(shape)))
     asked = {"Varied": {a: values.tolist() for a, values in axes.items()}, "Results": question.get, "Days": days}
     return study.finished(
