@@ -53,7 +53,7 @@ def _causes(survey: Survey, asked: str) -> tuple[list[Cause], list[Cause]]:
 def _worst(survey: Survey) -> str | None:
     """What stands highest against its limit in the effluent; without activated sludge, what the plant makes."""
     result, effluent = survey.result, survey.layout.effluent
-    limits = result.plant.spec.limits or (USUAL if survey.layout.tanks else {})
+    limits = result.plant.limits or (USUAL if survey.layout.tanks else {})
     shares = {f"{effluent}.{name}": survey.effluent(name) / max(limit, 1e-9) for name, limit in limits.items()}
     made = [address for address in ("plant.VFA_produced", "plant.methane") if survey.read(address) > 1e-6]
     made = made[::-1] if survey.read("plant.methane_recovered") > 0 else made
@@ -65,7 +65,7 @@ def _value(survey: Survey, address: str) -> str:
     result = survey.result
     unit, value = unit_of(result, address), figures(result, [address])[address]
     stream, _, measure = address.rpartition(".")
-    limit = result.plant.spec.limits.get(measure) if stream == survey.layout.effluent else None
+    limit = result.plant.limits.get(measure) if stream == survey.layout.effluent else None
     against = "" if limit is None else f", {'above' if value > limit else 'within'} its limit of {limit:g}"
     mean = " on average" * (not result.steady and not statistic_in(address).name)
     return f"{address} is {quantity(value, unit)}{mean}{against}."

@@ -12,7 +12,7 @@ def of_plant(survey: Survey, about_phosphorus: bool) -> list[Cause]:
     """What stops growth comes first, since the removal of phosphorus fails with it."""
     found = [*growth.of_tanks(survey), *phosphorus.methane(survey), *growth.of_digesters(survey)]
     if phosphorus.unremoved(survey):
-        wanted = about_phosphorus or {"TP", "PO4"} & survey.result.plant.spec.limits.keys()
+        wanted = about_phosphorus or {"TP", "PO4"} & survey.result.plant.limits.keys()
         more = phosphorus.why(survey, explained=bool(found))
         found += [cause for cause in more if wanted or cause.name != phosphorus.NO_ZONE]
     return _distinct(found)

@@ -65,7 +65,7 @@ def of_digesters(survey: Survey) -> Iterator[Cause]:
 
 
 def _unnitrified(survey: Survey, group: Component) -> bool:
-    food, limits = survey.tanks[0].laws.biology.substrates(group), survey.result.plant.spec.limits
+    food, limits = survey.tanks[0].laws.biology.substrates(group), survey.result.plant.limits
     usual = UNNITRIFIED if survey.result.steady else 2 * UNNITRIFIED  # peaks raise the mean of a run
     allowed = min([usual, *(limits[key] for c in food for key in (c.name, c.role) if key in limits)])
     return any(survey.effluent(c.name) > allowed for c in food)

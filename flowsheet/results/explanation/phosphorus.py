@@ -42,7 +42,7 @@ def methane(survey: Survey) -> Iterator[Cause]:
 
 def unremoved(survey: Survey) -> bool:
     """Whether the effluent has too much phosphorus, and less phosphate would mend that."""
-    limits, left = survey.result.plant.spec.limits, survey.effluent("PO4")
+    limits, left = survey.result.plant.limits, survey.effluent("PO4")
     over = (survey.effluent(name) - limit for name, limit in limits.items() if name in ("TP", "PO4"))
     return left > UNREMOVED or any(0 < excess < left for excess in over)
 
