@@ -14,6 +14,7 @@ from flowsheet.contract import check_model as check_model
 from flowsheet.contract import check_plant as check_plant
 from flowsheet.plugins import load_plugin as load_plugin
 from flowsheet.plugins import register as register
+from flowsheet.retrofitting.study import retrofit as retrofit
 from flowsheet.studies.calibration import calibrate as calibrate
 from flowsheet.studies.comparison import compare as compare
 from flowsheet.studies.grids import sweep as sweep

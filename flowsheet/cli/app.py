@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from flowsheet import __version__
-from flowsheet.cli import check, compare, design, listing, new, run, studies, validate
+from flowsheet.cli import check, compare, design, listing, new, retrofit, run, studies, validate
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -26,6 +26,7 @@ def flowsheet(
 
 
 app.command()(run.run)
+app.command()(retrofit.retrofit)
 app.command()(check.check)
 app.command("list")(listing.listing)
 app.command()(validate.validate)

@@ -1,6 +1,6 @@
 """What a worker does: solve a batch of cases. The answer depends on the batch alone, never on who solves it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -66,6 +66,7 @@ class Batch(NamedTuple):
     near: tuple[tuple[str, float], ...] | None = None
     slopes: Mapping[str, float] = {}  # the settings to differentiate by, each with its typical size
     solver: str = SOLVER
+    procedure: "Callable[[Batch], list[Row]] | None" = None  # what to do instead, such as a search; its repr is its key
 
 
 class Row(NamedTuple):
@@ -108,6 +109,8 @@ def solve(batch: Batch) -> list[Row]:
         warm.clear()
 
     with _undisturbed():
+        if batch.procedure:
+            return batch.procedure(batch)
         question, near = batch.question, batch.near
         start = _anchor(question.plant, near, batch.solver) if question.steady and near is not None else None
         for i, settings in enumerate(batch.cases):
@@ -158,19 +161,23 @@ def _case(batch: Batch, settings: Mapping[str, Any], start: Result | None) -> tu
         if question.steady:
             result = plant.steady_state(batch.solver, start=start)
             values, warnings = np.array(list(figures(solution_of(result), question.get).values())), result.warnings
-            slopes = _exact(result, list(by), question.get) if by else np.empty(0)
+            slopes = exact_slopes(result, list(by), question.get) if by else np.empty(0)
         else:
             values, slopes, warnings = _dynamic(batch, plant)
         if not np.isfinite(values).all():
             missing = question.get[int(np.argmin(np.isfinite(values))) % len(question.get)]
             raise ConvergenceError(f"{missing} has no value in this case.")
     except Exception as error:  # a user's block may raise anything, and the study goes on
-        reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
-        return Row([], [], [], portable(reason, [description_of(question.plant)]), isinstance(error, InputError)), None
+        return failure(error, question.plant), None
     return Row(values.tolist(), slopes.tolist(), warnings), result
 
 
-def _exact(result: Result, by: list[str], get: Sequence[str]) -> Floats:
+def failure(error: Exception, plant: Plant) -> Row:
+    reason = str(error) if isinstance(error, FlowsheetError) else f"{type(error).__name__}: {error}"
+    return Row([], [], [], portable(reason, [description_of(plant)]), isinstance(error, InputError))
+
+
+def exact_slopes(result: Result, by: list[str], get: Sequence[str]) -> Floats:
     """Derivatives with the targets still met: h(s, p) = goal gives ds = (dh/ds)^-1 (dgoal - dh/dp dp)."""
     solution, n, statistics = solution_of(result), len(get), [statistic_in(address) for address in get]
     get = [statistic.address for statistic in statistics]

@@ -85,6 +85,10 @@ class Runner:
         rows = dict(self._run(batches, len(batches), large=False))
         return [rows[number][0] for number in range(len(batches))]
 
+    def procedures(self, batches: Sequence[Batch]) -> Iterator[tuple[int, list[Row]]]:
+        """The number and the rows of each batch as it finishes. Each is long enough to be worth a worker."""
+        return self._run(batches, len(batches), large=True)
+
     def _run(self, batches: Iterable[Batch], count: int, large: bool) -> Iterator[tuple[int, list[Row]]]:
         for number, batch in enumerate(batch._replace(solver=self._solver) for batch in batches):
             if self._journal and (rows := self._journal.find(batch)) is not None:
