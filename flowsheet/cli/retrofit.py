@@ -78,6 +78,7 @@ def _show(study: Any, out: Path | None) -> None:
     for heading, frame in study.shown().items():
         figures = tuple(i for i, name in enumerate(frame.columns) if name.endswith(("]", "May be")))
         grid = table(*(name.replace(" [", "\n[") for name in frame.columns), numbers=figures)
+        grid.columns[0].no_wrap = True
         for row in frame.itertuples(index=False):
             grid.add_row(*row)
         screen.print(heading, style="bold")

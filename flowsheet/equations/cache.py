@@ -36,3 +36,10 @@ def system_of(plant: Description, steady: bool) -> System:
         if len(_systems) > KEPT:
             _systems.popitem(last=False)
         return system
+
+
+def forget(plant: Description) -> None:
+    """Free the equations of a plant that will not be solved again."""
+    with _lock:
+        for averaged in (False, True):
+            _systems.pop((plant.structure, averaged), None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from flowsheet.retrofitting.draft import rounded
-from flowsheet.retrofitting.options import NOTHING
+from flowsheet.retrofitting.options import NOTHING, TRIM
 from flowsheet.retrofitting.ranking import OWN, Sized, recommended
 from flowsheet.retrofitting.sizing import excess, of_phosphorus
 from flowsheet.text import shown
@@ -74,9 +74,11 @@ def _others(best: Sized, options: list[Sized]) -> str:
     if best.name == NOTHING:
         cheapest = min(others, key=lambda sized: (not sized.enough, sized.cost))
         return f"the cheapest option, {_named(cheapest)}, would cost {_price(cheapest)}"
-    if alike := [sized.option.title for sized in others if best.is_like(sized)]:
+    if alike := [sized for sized in others if best.is_like(sized)]:
+        titles = [sized.option.title for sized in sorted(alike, key=lambda sized: sized.name == TRIM)]
+        named = titles if len(titles) <= 4 else [*titles[:3], f"{len(titles) - 3} more"]
         by = "cost" if best.enough else "gain"
-        return f"within the uncertainty of the {by}, it cannot be told apart from {listed(alike)}"
+        return f"within the uncertainty of the {by}, it cannot be told apart from {listed(named)}"
     if best.enough and not others[0].enough:
         return f"no other option meets that limit, and the nearest is {_named(others[0])}"
     return f"next comes {_named(others[0])}, for {_price(others[0])}"

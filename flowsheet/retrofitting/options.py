@@ -1,8 +1,9 @@
-"""The options: how each is built into a plant, and between which sizes. docs/retrofit.md says which rules are assumed."""
+"""The options: how each is built into a plant, and between which sizes. The manual lists these rules."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flowsheet.api.plant import Plant
@@ -19,7 +20,8 @@ SHORTEST = 1.0  # d in a fermenter
 LILLEY = 6.0  # d, the most that he advises: for a model that does not say what its data cover
 WASHED, THICKENED = 7_000.0, 50_000.0  # g/m3 of solids in a thickener's feed and in its underflow
 LOADING, DEPTH = 25_000.0, 4.0  # g/(m2 d) and m, of a static fermenter
-ABOVE_HOPPER = 3.0  # d that its blanket may add to the sludge's age
+SETTLED = 35_000.0  # g/m3 in its underflow
+ABOVE_HOPPER = 1.0  # d that the layers above a blanket may add to the sludge's age
 RECYCLE = 2.0  # times the sludge drawn, to wash the acids out of a blanket
 BLANKET = 1 / 3  # the most of a primary tank that sludge may fill
 SIDE_SHARE, SIDE_DAYS = 0.1, (0.5, 2.0)  # of the return sludge
@@ -44,7 +46,7 @@ class Size:
     unit: str = ""
     words: str = ""  # for an {amount} in that unit, and {x}
     offsets: dict[str, float] = field(default_factory=dict)
-    acids: tuple[str, ...] = ()  # the addresses of acids that arise within the bioreactor, in kg COD/d
+    acids: tuple[str, ...] = ()  # the addresses of acids that are dosed, in kg COD/d
 
     def settings(self, x: float) -> dict[str, float]:
         return {
@@ -52,7 +54,7 @@ class Size:
         }
 
     def text(self, x: float) -> str:
-        return self.words.format(amount=shown(rounded(self.scale * x)), x=f"{x:.3g}")
+        return self.words.format(amount=shown(rounded(self.scale * x)), x=f"{x:.2g}")
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ def _wash(site: Site, draft: Draft, unit: str, fed: float) -> None:
 
 def _in_the_sludge_line(site: Site, draft: Draft, units: list[str]) -> None:
     """The sludge passes these in turn, and then a thickener whose overflow takes the acids to the anaerobic zone."""
-    draft.links |= dict.fromkeys(site.sludge, units[0]) | dict(zip(units, units[1:], strict=False))
+    draft.links |= dict.fromkeys(site.sludge, units[0]) | dict(pairwise(units))
     if site.returns_liquor:
         (thickener,) = site.destinations
         if site.plant.units[thickener].type == "thickener":
@@ -135,7 +137,7 @@ def _tanks(count: int, site: Site, draft: Draft) -> Size:
     days, Q = _days_left(site), site.flow(*site.sludge)
     tanks = [draft.add("fermenter", "fermenter", volume=Q, **_kinetics(site)) for _ in range(count)]
     _in_the_sludge_line(site, draft, tanks)
-    words = "{amount} m3" + " in all" * (count > 1) + ", {x} d"
+    words = "{amount} m3 in all, {x} d" if count > 1 else "{amount} m3, {x} d"
     return Size(SHORTEST, days, {f"{tank}.volume": Q / count for tank in tanks}, Q, "m3", words)
 
 
@@ -144,26 +146,28 @@ def _accumulating(site: Site, draft: Draft) -> Size:
     vessel = draft.add("fermenter", "accumulating_fermenter", volume=volume, cycle=1, empty="6 h", **_kinetics(site))
     _in_the_sludge_line(site, draft, [vessel])
     slopes = {f"{vessel}.volume": volume, f"{vessel}.cycle": 1.0}
-    return Size(SHORTEST, days, slopes, volume, "m3", "{amount} m3, cycle of {x} d")
+    return Size(SHORTEST, days, slopes, volume, "m3", "{amount} m3, {x} d cycle")
 
 
 def _static(site: Site, draft: Draft) -> Size:
+    """The smallest takes the solids loading. A larger one is wider, so that its blanket stays well below the weir."""
     days = _days_left(site, ABOVE_HOPPER)
     _needs_acidogens(site)
     solids, Q = site.load("TSS", *site.sludge), site.flow(*site.sludge)
-    area, drawn = rounded(solids / LOADING), rounded(min(solids / THICKENED, Q))
+    area, drawn = rounded(solids / LOADING), rounded(min(solids / SETTLED, Q))
     shape: Any = {"area": area, "height": DEPTH, "hopper": drawn, "layers": 5, "settling": SETTLING}
     tank = draft.add("static_fermenter", "settler", **shape, underflow={"sludge": drawn, "recycle": RECYCLE * drawn})
     draft.links |= dict.fromkeys([*site.sludge, f"{tank}.recycle"], tank)
     _wash(site, draft, tank, Q)
     draft.lead(tank, site.anaerobic)
     draft.lead(f"{tank}.sludge", site.destinations)
-    days = min(days, area * DEPTH / 2 / drawn)
-    return Size(SHORTEST, days, {f"{tank}.hopper": drawn}, drawn, "m3", f"{shown(area)} m2, {{amount}} m3 of sludge")
+    wider = drawn / (0.75 * DEPTH)
+    slopes, offsets = {f"{tank}.hopper": drawn, f"{tank}.area": wider}, {f"{tank}.area": area - wider}
+    return Size(SHORTEST, days, slopes, drawn, "m3", "{amount} m3 blanket, {x} d", offsets)
 
 
 def _activated(site: Site, draft: Draft) -> Size:
-    days, slopes = _days_left(site, margin=1.0), {}
+    days, slopes = _days_left(site, ABOVE_HOPPER), {}
     _needs_acidogens(site)
     for stream in site.raw_sludge:
         name, Q = site.layout.links[stream].source, site.flow(stream)
@@ -180,7 +184,7 @@ def _activated(site: Site, draft: Draft) -> Size:
         draft.links[pump] = name
         draft.price(pump, PUMPS)
         slopes[f"{name}.hopper"] = Q
-    return Size(SHORTEST, days, slopes, sum(slopes.values()), "m3", "{amount} m3 of sludge, {x} d")
+    return Size(SHORTEST, days, slopes, sum(slopes.values()), "m3", "{amount} m3 blanket, {x} d")
 
 
 # In the bioreactor
@@ -202,7 +206,7 @@ def _side_stream(site: Site, draft: Draft) -> Size:
     # The sludge age counts the side stream's solids. It grows by those, so that the other tanks keep theirs.
     ages = {f"targets.{name}.at": t.at for name, t in site.plant.spec.targets.items() if t.hold == "plant.SRT"}
     slopes = {f"{tank}.volume": Q} | dict.fromkeys(ages, SIDE_SHARE * site.load("TSS", *streams) / site.solids_wasted)
-    return Size(*SIDE_DAYS, slopes, Q, "m3", "{amount} m3, {x} d", ages, (f"{tank}.VFA_production",))
+    return Size(*SIDE_DAYS, slopes, Q, "m3", "{amount} m3, {x} d", ages)
 
 
 def _dosed(site: Site, draft: Draft, name: str, chemical: str, strength: float, at: list[str]) -> dict[str, float]:
@@ -227,7 +231,7 @@ def _dosed(site: Site, draft: Draft, name: str, chemical: str, strength: float, 
 
 
 def _dose(site: Site, units: dict[str, float], most: float, counted: str) -> Size:
-    slopes, words = {f"{unit}.flow": flow for unit, flow in units.items()}, f"{{amount}} kg {counted}/d, {{x}} g/m3"
+    slopes, words = {f"{unit}.flow": flow for unit, flow in units.items()}, f"{{amount}} kg {counted}/d"
     acids = tuple(f"{unit}.carbon" for unit in units if counted == "COD")
     return Size(most / 200, most, slopes, site.values["plant.Q"] / 1000, f"kg {counted}/d", words, acids=acids)
 

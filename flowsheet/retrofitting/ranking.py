@@ -55,7 +55,7 @@ class Sized:
 
     @property
     def size(self) -> str:
-        return "; ".join(filter(None, [self.option.beside, self.option.size.text(self["x"])]))
+        return " + ".join(filter(None, [self.option.beside, self.option.size.text(self["x"])]))
 
     # Limits
 
@@ -106,8 +106,8 @@ class Sized:
     @property
     def acids(self) -> float:
         """More for the accumulators, in g COD per m3 of sewage."""
-        inside = self["acids_inside"]
-        return self.more("plant.VFA_supplied") if math.isnan(inside) else 1000 * inside / self["plant.Q"]
+        dosed = self["acids_dosed"]
+        return self.more("plant.VFA_supplied") if math.isnan(dosed) else 1000 * dosed / self["plant.Q"]
 
     @property
     def warnings(self) -> list[str]:

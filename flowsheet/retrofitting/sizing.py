@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
-from flowsheet.description.plant import Description
+from flowsheet.description.plant import Description, description_of
 from flowsheet.equations import money
+from flowsheet.equations.cache import forget
 from flowsheet.results import placeholders
 from flowsheet.results.solution import solution_of
 from flowsheet.retrofitting.draft import rounded
@@ -22,7 +23,7 @@ PHOSPHORUS = ("TP", "PO4", "S_PO4")  # the limits that the options are for
 GRID = (0.0, 0.12, 0.4, 1.0)  # of the way from the smallest size to the largest; the first steps gain most
 AIM = 0.004  # how far under its limit a sized option should come, so that rounding leaves it there
 AS_GOOD = 0.02  # a result this near the best is not worth a larger size
-FOUND = ("x", "marginal_cost", "investment", "acids_inside", "placeholders")  # what a row has after its question's
+FOUND = ("x", "marginal_cost", "investment", "acids_dosed", "placeholders")  # what a row has after its question's
 
 
 @lru_cache(maxsize=4)
@@ -76,6 +77,10 @@ class Sizing:
             return [self._row(result, batch, trial.x, search.marginal_cost(trial)) for result in results]
         except Exception as error:  # a user's block may raise anything, and the other options go on
             return [failure(error, batch.question.plant)]
+        finally:
+            built = description_of(self.option.plant(self.option.size.low))
+            if built.structure != description_of(batch.question.plant).structure and not self.option.fermenter:
+                forget(built)  # each takes some 50 MB; only the trims share theirs
 
     def _row(self, result: Result, batch: Batch, x: float, marginal_cost: float) -> Row:
         solution = solution_of(result)
@@ -99,7 +104,7 @@ class Sizing:
 
 
 class Search:
-    """Sizes are tried from small to large, each from the steady states of the nearest. One that fails is passed over."""
+    """Sizes are tried from small to large, each from the states of the nearest. One that fails is passed over."""
 
     def __init__(self, option: Option, batch: Batch):
         self._size, self._batch = option.size, batch

@@ -23,7 +23,7 @@ from processes.kinetics import Kinetics
 USUAL_LIMIT = 1.0  # g P/m3, for a plant that states none
 SWING = 5.0  # °C from the plant's own temperature to that of either season, unless they are given
 COVERED = (15.0, 25.0)  # °C, for a model that does not say what its data cover
-TRIMMED = (0.0, 0.3, 1.0)  # the fermenter's sizes beside a trim, from its smallest to what it has alone
+TRIMMED = (0.0, 0.3, 0.7)  # the fermenter's sizes beside a trim, of the way from its smallest to what it has alone
 EFFLUENT = ("TP", "PO4", "TN", "NH4", "NO3", "TSS")
 FIGURES = (
     *("Q", "VFA_supplied", "sludge", "oxygen", "aeration_energy", "methane_recovered"),
@@ -61,7 +61,8 @@ def retrofit(
         result = solution_of(as_it_is(prepared, options.get("solver") or SOLVER))
         site = Site(result, _names(primary), _names(sludge), _names(anaerobic))
         brief = _brief(site, winter, summer)
-        with Runner(Question(prepared, brief.get), options | {"progress": False}) as runner:
+        unlimited = prepared.with_settings({"limits": {}})  # so that one folder serves for several limits
+        with Runner(Question(unlimited, brief.get), options | {"progress": False}) as runner:
             work = Work(prepared, site, brief, runner)
             work.size(wanted)
     found = Retrofit.of(ranked(work.sized))
@@ -143,14 +144,13 @@ class Work:
         self.failed: dict[str, str] = {}
 
     def size(self, wanted: list[str]) -> None:
-        options = []
+        options = [catalogue.nothing(self._site)]
         for name in (name for name in wanted if name in KINDS):
             try:
                 options.append(catalogue.built(self._site, name))
             except DoesNotFit as reason:
                 self.left_out[name] = str(reason)
-        self._total = 1 + len(options) + len(TRIMMED) * (TRIM in wanted)
-        self._run([catalogue.nothing(self._site)])
+        self._total = len(options) + len(TRIMMED) * (TRIM in wanted)
         self._run(options)
         if TRIM in wanted:
             self._run(self._trims())
@@ -203,14 +203,14 @@ def _summary(site: Site) -> str:
 def _assumptions(site: Site, brief: Brief, seasons_assumed: bool) -> Iterator[str]:
     if seasons_assumed:
         _, winter, summer = brief.temperatures.values()
-        yield f"The water has {winter:.3g} °C in winter and {summer:.3g} °C in summer. Give yours with --winter and --summer."
+        yield f"Winter is taken as {winter:.3g} °C and summer as {summer:.3g} °C. Give yours: --winter, --summer."
     yield "Each option is sized at steady state to just meet the limits. For a margin, ask for a lower --limit."
     yield "A dose is the same all year. Costs are those at the plant's own temperature, and what stands is paid for."
     yield "The intervals are of the gain alone. Today's effluent may be further off: calibrate the plant first."
     if site.fermenting:
         yield f"The sludge ferments in {listed(site.fermenting)} already. That stays, and each size is what is added."
     if site.primaries and not site.values["plant.methane_recovered"]:
-        yield "The plant has no digester, so it forgoes no methane. If its sludge is digested elsewhere, add the digester."
+        yield "The plant has no digester, so it forgoes no methane. If its sludge is digested elsewhere, add that."
 
 
 def _warnings(site: Site, sized: Mapping[str, Sized], best: str) -> Iterator[str]:
@@ -218,7 +218,7 @@ def _warnings(site: Site, sized: Mapping[str, Sized], best: str) -> Iterator[str
     if any(option.guessed for option in sized.values()):
         yield "The costs rest on placeholder prices, and so does the ranking. Give your own under `evaluation`."
     if not model.covers:
-        yield f"The intervals were derived for bepr, and {model.name} may err by more. For a design, use --set model=bepr."
+        yield f"The intervals are those of bepr, and {model.name} may err by more. For a design: --set model=bepr."
     _, winter, summer = base.brief.temperatures.values()
     if winter != summer and base.seasons["winter"]["effluent.TP"] == base.seasons["summer"]["effluent.TP"]:
         yield "The seasons change nothing. If a data file gives the temperature, leave it unread: `columns: {T: null}`."
