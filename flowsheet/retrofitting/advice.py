@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from flowsheet.retrofitting.draft import rounded
 from flowsheet.retrofitting.options import NOTHING, TRIM
-from flowsheet.retrofitting.ranking import OWN, Sized, recommended
+from flowsheet.retrofitting.ranking import OWN, UNTESTED, Sized, recommended
 from flowsheet.retrofitting.sizing import excess, of_phosphorus
 from flowsheet.text import shown
 
@@ -72,8 +72,12 @@ def _others(best: Sized, options: list[Sized]) -> str:
     if not others:
         return "no other option could be sized for this plant"
     if best.name == NOTHING:
-        cheapest = min(others, key=lambda sized: (not sized.enough, sized.cost))
-        return f"the cheapest option, {_named(cheapest)}, would cost {_price(cheapest)}"
+        gains = {sized.name: best.worst("TP") - sized.worst("TP") for sized in others}
+        useful = [sized for sized in others if gains[sized.name] > 0.01 and sized.name not in UNTESTED]
+        if not (most := min(useful, key=lambda sized: sized.cost / gains[sized.name], default=None)):
+            return "no option would take out more phosphorus"
+        gain = f"it gains {shown(gains[most.name], 2)} g/m3, for {_price(most)}"
+        return f"for a wider margin, {_named(most)} gives most for the money: {gain}"
     if alike := [sized for sized in others if best.is_like(sized)]:
         titles = [sized.option.title for sized in sorted(alike, key=lambda sized: sized.name == TRIM)]
         named = titles if len(titles) <= 4 else [*titles[:3], f"{len(titles) - 3} more"]

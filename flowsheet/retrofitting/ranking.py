@@ -24,6 +24,7 @@ class Brief(NamedTuple):
     get: tuple[str, ...]
     limits: dict[str, float]
     temperatures: dict[str, float]  # by season, with the plant's own first
+    settings: list[dict[str, float]]  # that make each season
     currency: str
 
 

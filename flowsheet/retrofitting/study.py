@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Unpack
 
 from flowsheet.api.plant import Plant
+from flowsheet.api.result import Result
 from flowsheet.description.plant import description_of
 from flowsheet.results.solution import solution_of
 from flowsheet.retrofitting import options as catalogue
@@ -23,6 +24,7 @@ from processes.kinetics import Kinetics
 USUAL_LIMIT = 1.0  # g P/m3, for a plant that states none
 SWING = 5.0  # °C from the plant's own temperature to that of either season, unless they are given
 COVERED = (15.0, 25.0)  # °C, for a model that does not say what its data cover
+MORE_AMMONIUM = 2.0  # g N/m3 that an option may add to the effluent of a plant with no limit on that
 TRIMMED = (0.0, 0.3, 0.7)  # the fermenter's sizes beside a trim, of the way from its smallest to what it has alone
 EFFLUENT = ("TP", "PO4", "TN", "NH4", "NO3", "TSS")
 FIGURES = (
@@ -58,9 +60,9 @@ def retrofit(
         _check_temperature(prepared, season, given)
     with progress_bar(options.get("progress")):
         report("solving the plant as it is")
-        result = solution_of(as_it_is(prepared, options.get("solver") or SOLVER))
-        site = Site(result, _names(primary), _names(sludge), _names(anaerobic))
-        brief = _brief(site, winter, summer)
+        result = as_it_is(prepared, options.get("solver") or SOLVER)
+        site = Site(solution_of(result), _names(primary), _names(sludge), _names(anaerobic))
+        brief = _brief(result, site, _temperatures(site, winter, summer))
         unlimited = prepared.with_settings({"limits": {}})  # so that one folder serves for several limits
         with Runner(Question(unlimited, brief.get), options | {"progress": False}) as runner:
             work = Work(prepared, site, brief, runner)
@@ -115,19 +117,29 @@ def _check_temperature(plant: Plant, season: str, given: float | None) -> None:
         raise InputError(error.problem, field=season) from None
 
 
-def _brief(site: Site, winter: float | None, summer: float | None) -> Brief:
+def _temperatures(site: Site, winter: float | None, summer: float | None) -> dict[str, float]:
     """Seasons that are not given stay within the data, unless the plant itself is beyond them."""
-    spec, T = site.plant.spec, rounded(site.load("T", *site.influents) / site.flow(*site.influents), 4)
+    T = rounded(site.load("T", *site.influents) / site.flow(*site.influents), 4)
     low, high = site.plant.model.covers.get("temperature", COVERED)
-    temperatures = {
+    return {
         OWN: T,
         "winter": min(T, max(T - SWING, low)) if winter is None else winter,
         "summer": max(T, min(T + SWING, high)) if summer is None else summer,
     }
-    effluent = [f"effluent.{name}" for name in dict.fromkeys([*EFFLUENT, *spec.limits])]
-    known = [address for address in effluent if own(site.plant, address) in site.values]
-    get = (*known, *(f"plant.{name}" for name in FIGURES))
-    return Brief(get, dict(spec.limits), temperatures, spec.evaluation.money.currency if spec.evaluation.money else "")
+
+
+def _brief(today: Result, site: Site, temperatures: dict[str, float]) -> Brief:
+    """No option may buy its phosphorus with the nitrifiers, even where no limit says so."""
+    spec = site.plant.spec
+    sources = [f"{name}.temperature" for name in site.layout.sources if f"{name}.temperature" in site.plant.numbers]
+    seasons = [{} if name == OWN else dict.fromkeys(["temperature", *sources], T) for name, T in temperatures.items()]
+    limits = dict(spec.limits)
+    if "NH4" not in limits:
+        results = (today.plant.with_settings(season).steady_state(today.solver.name, start=today) for season in seasons)
+        limits["NH4"] = rounded(max(result[own(site.plant, "effluent.NH4")] for result in results) + MORE_AMMONIUM, 2)
+    effluent = [f"effluent.{name}" for name in dict.fromkeys([*EFFLUENT, *limits])]
+    get = [*(name for name in effluent if own(site.plant, name) in site.values), *(f"plant.{name}" for name in FIGURES)]
+    return Brief(tuple(get), limits, temperatures, seasons, site.plant.setting("evaluation.prices.currency"))
 
 
 class Work:
@@ -135,9 +147,6 @@ class Work:
 
     def __init__(self, plant: Plant, site: Site, brief: Brief, runner: Runner):
         self._question, self._site, self._brief, self._runner = Question(plant, brief.get), site, brief, runner
-        sources = [name for name in site.layout.sources if f"{name}.temperature" in site.plant.numbers]
-        addresses = ["temperature", *(f"{name}.temperature" for name in sources)]
-        self._seasons = [{} if name == OWN else dict.fromkeys(addresses, T) for name, T in brief.temperatures.items()]
         self._done = self._total = 0
         self.sized: dict[str, Sized] = {}
         self.left_out: dict[str, str] = {}
@@ -158,7 +167,7 @@ class Work:
     def _run(self, options: list[Option]) -> None:
         """Of options with one name, the best is kept."""
         limits = self._brief.limits
-        batches = [Batch(self._question, self._seasons, procedure=Sizing(option, limits)) for option in options]
+        batches = [Batch(self._question, self._brief.settings, procedure=Sizing(option, limits)) for option in options]
         finished, waiting = {}, dict(enumerate(options))
         report(f"sizing {options[0].title}" if options else "ranking", self._done / self._total)
         for number, rows in self._runner.procedures(batches):
@@ -204,6 +213,8 @@ def _assumptions(site: Site, brief: Brief, seasons_assumed: bool) -> Iterator[st
     if seasons_assumed:
         _, winter, summer = brief.temperatures.values()
         yield f"Winter is taken as {winter:.3g} °C and summer as {summer:.3g} °C. Give yours: --winter, --summer."
+    if "NH4" not in site.plant.spec.limits:
+        yield f"With no limit on NH4, it is kept under {brief.limits['NH4']:g} g/m3, a little above today's highest."
     yield "Each option is sized at steady state to just meet the limits. For a margin, ask for a lower --limit."
     yield "A dose is the same all year. Costs are those at the plant's own temperature, and what stands is paid for."
     yield "The intervals are of the gain alone. Today's effluent may be further off: calibrate the plant first."
@@ -217,6 +228,9 @@ def _warnings(site: Site, sized: Mapping[str, Sized], best: str) -> Iterator[str
     model, base = site.plant.model, sized[NOTHING]
     if any(option.guessed for option in sized.values()):
         yield "The costs rest on placeholder prices, and so does the ranking. Give your own under `evaluation`."
+    prices = site.plant.spec.evaluation.money
+    if prices and {*METALS} <= {*sized} and not {"alum", "ferric_chloride"} & {*prices.chemicals}:
+        yield "Iron and aluminium have one price per kg, which favours alum. Give each its own, under `chemicals`."
     if not model.covers:
         yield f"The intervals are those of bepr, and {model.name} may err by more. For a design: --set model=bepr."
     _, winter, summer = base.brief.temperatures.values()
