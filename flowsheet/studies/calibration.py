@@ -1,5 +1,6 @@
 """Fitting settings to measurements."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flowsheet.api.plant import Plant
+from flowsheet.arguments import checked
 from flowsheet.description.plant import description_of
 from flowsheet.studies import figures, inputs, measurements
 from flowsheet.studies.cases import Question, numbers
@@ -15,7 +17,6 @@ from flowsheet.studies.runner import Options, Runner
 from flowsheet.studies.study import Variant
 from processes.errors import FlowsheetError, InputError, did_you_mean
 from processes.maths import Floats
-from units.table_format import TableFormat
 
 CONFIDENCE = 0.95
 MAX_FOLDS = 10
@@ -37,6 +38,7 @@ class Calibration(Variant):
         figures.parity(figure, self.points, self.units)
 
 
+@checked
 def calibrate(
     plant: inputs.PlantLike,
     data: measurements.Data,
@@ -65,7 +67,7 @@ def calibrate(
     """
     plant = inputs.plant_of(plant, inputs.mapping(fit, "fit", "model.mu_A=0.2:1"))
     named = {name: inputs.plant_of(p, fit) if isinstance(p, Plant) else p for name, p in (experiments or {}).items()}
-    layout = description_of(plant).document.validate(TableFormat, dict(format or {}), ("format",))
+    layout = description_of(plant).document.validate(measurements.Format, dict(format or {}), ("format",))
     given = measurements.read(plant, data, named, cold, layout)
     points = given.points
     owners = {a: _owner(a, given) for a in fit}
@@ -75,7 +77,9 @@ def calibrate(
     if not used.any():
         raise InputError("every weight is zero, so there is nothing to fit to.", field="weights")
 
-    with Runner(Question(plant, (), None if "t" not in points else 1.0), options) as runner:
+    read = [file for each in given.experiments for file in description_of(each.question.plant).sources]
+    read += [os.fspath(data)] if isinstance(data, (str, os.PathLike)) else []
+    with Runner(Question(plant, (), None if "t" not in points else 1.0), options, Calibration.study, read) as runner:
         problem = Problem(runner, given.experiments, bounds, measured, weight)
         start = np.clip([numbers(owner.plant)[a] for a, owner in owners.items()], problem.low, problem.high)
         x, converged = problem.solve(start, used, "fitting")

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from flowsheet.arguments import checked
 from flowsheet.studies import figures, inputs, table
 from flowsheet.studies.cases import Question
 from flowsheet.studies.inputs import Limit
@@ -33,6 +34,7 @@ class Uncertainty(Study):
         figures.histograms(figure, self, self._asked["Results"], self._asked["Limits"] or [], self.units)
 
 
+@checked
 def uncertainty(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],
@@ -58,7 +60,7 @@ def uncertainty(
     shares = qmc.LatinHypercube(len(vary), seed=np.random.default_rng(seed)).random(n)
     settings = {a: _quantiles(question, a, vary[a], share) for a, share in zip(vary, shares.T, strict=True)}
     units = {address: question.unit(address) for address in (*vary, *question.get)}
-    with Runner(question, options) as runner:
+    with Runner(question, options, Uncertainty.study) as runner:
         study = Uncertainty(table.run(runner, question, settings, np.argsort(shares[:, 0])))
 
     results = study.loc[study["converged"], list(question.get)]

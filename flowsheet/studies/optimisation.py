@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
+from flowsheet.arguments import checked
 from flowsheet.solvers.progress import report
 from flowsheet.studies import figures, inputs
 from flowsheet.studies.cases import Batch, Question, Row
@@ -41,6 +42,7 @@ class Optimum(Variant):
         figures.search(figure, self.trials, self.settings, self.objective, self.units)
 
 
+@checked
 def optimise(
     plant: inputs.PlantLike,
     vary: Mapping[str, Any],
@@ -72,7 +74,7 @@ def optimise(
         questions[str(name)] = replace(question, plant=plant.with_settings(changes)).precise()
     given = np.array([inputs.value_of(plant, address) for address in bounds])
 
-    with Runner(question, options) as runner:
+    with Runner(question, options, Optimum.study) as runner:
         search = Search(runner, questions, bounds, weights, held)
         settled = search.run(given, inputs.count(starts, "starts", 1, 100))
     best = min(search.trials.values(), key=Trial.merit)

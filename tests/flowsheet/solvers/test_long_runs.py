@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import flowsheet
-from flowsheet.description.document import shipped
+from flowsheet.description.reading import shipped
 from flowsheet.results.solution import solution_of
 from flowsheet.solvers import dynamic, room
 from flowsheet.solvers.progress import listener
