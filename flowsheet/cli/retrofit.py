@@ -9,6 +9,7 @@ import flowsheet
 from flowsheet.cli.options import (
     AsJson,
     Out,
+    Overwrite,
     PlantName,
     Plugins,
     Settings,
@@ -47,10 +48,12 @@ def retrofit(
     workers: Workers = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    overwrite: Overwrite = False,
     solver: Solver = None,
 ) -> None:
     """Size and rank every way to meet the phosphorus limit: fermenters, acetate and metal salts."""
     running: Any = {"out": out, "workers": workers, "scheduler": scheduler, "fresh": fresh, "solver": solver}
+    running["overwrite"] = overwrite
     named = {"only": only, "primary": primary, "sludge": sludge, "anaerobic": anaerobic}
     asked: Any = {key: addresses(texts) for key, texts in named.items()} | {"winter": winter, "summer": summer}
     with only_json(as_json, "options"):

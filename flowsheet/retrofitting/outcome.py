@@ -11,11 +11,12 @@ from flowsheet.api.plant import Plant
 from flowsheet.description import yamlfile
 from flowsheet.description.plant import description_of
 from flowsheet.equations.money import YEAR
-from flowsheet.files import staged
+from flowsheet.plots.style import save_figure
 from flowsheet.retrofitting import advice, chart, intervals
 from flowsheet.retrofitting.draft import rounded
 from flowsheet.retrofitting.options import NOTHING
 from flowsheet.retrofitting.ranking import OWN, SEASONS, Brief, Sized, recommended
+from flowsheet.studies.folder import output_of
 from flowsheet.studies.study import Study
 from flowsheet.text import shown
 
@@ -170,11 +171,11 @@ class Retrofit(Study):
                 found.append(f"{verb}, {advice.listed(names)}: {reason.rstrip('.')}.")
         return found
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write each option as a plant file, the tables as CSV, the chart as PNG, and report.html."""
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write each option as a plant file, the tables as CSV and as a workbook, the chart as PNG, and report.html."""
         from matplotlib.figure import Figure
 
-        from flowsheet.reports import Heading, write_csv, write_page
+        from flowsheet.reports import Heading, write_csv, write_page, write_workbook
 
         self.draw(figure := Figure(layout="constrained"))
         tables = [part for heading, table in self.shown().items() for part in (Heading(heading), table)]
@@ -185,13 +186,14 @@ class Retrofit(Study):
             "Assumptions": [self.summary, *self.assumptions, *_ranges(self.plants)],
             "Warnings by option": [pd.DataFrame(cautions, columns=["Option", "Warning"])],
         }
-        with staged(Path(folder)) as scratch:
+        with output_of(self.study, folder, self._read, overwrite).staged() as scratch:
             for name, plant in self.plants.items():
                 text = yamlfile.dump(description_of(plant).portable(Path(folder)))
                 (scratch / f"{name}.yaml").write_text(text, encoding="utf-8")
             for name, table in self.exported().items():
                 write_csv(table, scratch / f"{name}.csv")
-            figure.savefig(scratch / f"{self.study}.png", dpi=120)
+            write_workbook(self.exported(), scratch / f"{self.study}.xlsx")
+            save_figure(figure, scratch / f"{self.study}.png", dpi=120)
             figure.set_layout_engine("none")  # it is laid out by now
             write_page(
                 scratch / "report.html",

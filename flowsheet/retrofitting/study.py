@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from flowsheet.api.plant import Plant
 from flowsheet.api.result import Result
+from flowsheet.arguments import checked
 from flowsheet.description.plant import description_of
 from flowsheet.results.solution import solution_of
 from flowsheet.retrofitting import options as catalogue
@@ -17,6 +18,7 @@ from flowsheet.retrofitting.site import Site
 from flowsheet.retrofitting.sizing import Sizing, as_it_is, of_phosphorus, own
 from flowsheet.solvers.progress import progress_bar, report
 from flowsheet.studies.cases import SOLVER, Batch, Question
+from flowsheet.studies.inputs import PlantLike, plant_of
 from flowsheet.studies.runner import Options, Runner
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
@@ -35,8 +37,9 @@ FIGURES = (
 Names = str | Sequence[str]
 
 
+@checked
 def retrofit(
-    plant: Plant,
+    plant: PlantLike,
     *,
     limits: Mapping[str, float] | None = None,
     winter: float | None = None,
@@ -52,9 +55,7 @@ def retrofit(
     `limits` add to the plant's own, as in `{"TP": 1}`. `winter` and `summer` are temperatures of the water. `only`
     names the options to try. `primary`, `sludge` and `anaerobic` name those places, where they are not found.
     """
-    if not isinstance(plant, Plant):
-        raise InputError("give a plant, as flowsheet.load(NAME) returns it.", field="plant")
-    wanted = _wanted(_names(only))
+    plant, wanted = plant_of(plant), _wanted(_names(only))
     prepared, notes = _prepared(plant, limits or {})
     for season, given in (("winter", winter), ("summer", summer)):
         _check_temperature(prepared, season, given)
@@ -64,7 +65,7 @@ def retrofit(
         site = Site(solution_of(result), _names(primary), _names(sludge), _names(anaerobic))
         brief = _brief(result, site, _temperatures(site, winter, summer))
         unlimited = prepared.with_settings({"limits": {}})  # so that one folder serves for several limits
-        with Runner(Question(unlimited, brief.get), options | {"progress": False}) as runner:
+        with Runner(Question(unlimited, brief.get), options | {"progress": False}, Retrofit.study) as runner:
             work = Work(prepared, site, brief, runner)
             work.size(wanted)
     found = Retrofit.of(ranked(work.sized))

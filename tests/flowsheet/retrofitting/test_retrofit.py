@@ -64,6 +64,14 @@ def test_an_option_that_fails_does_not_stop_the_rest(monkeypatch):
     assert len(found.plot().axes) == 3
 
 
+@pytest.mark.parametrize("name", [options.NOTHING, *options.KINDS, options.TRIM])
+def test_a_file_of_the_user_is_not_replaced(command, tmp_path, name):
+    (own := tmp_path / f"{name}.yaml").write_text("mine")
+    status, _, errors = command("retrofit", "a2o", "--limit", "NH4=5", "--out", tmp_path)
+    assert (status, own.read_text()) == (2, "mine")
+    assert "--overwrite" in errors
+
+
 def test_a_place_that_the_plant_lacks_is_refused(command):
     status, _, errors = command("retrofit", "a2o", "--anaerobic", "tank9")
     assert status == 2
