@@ -189,6 +189,11 @@ class _Writer(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
+        """Connections get a line each."""
+        chains = self.default_flow_style is None and any(isinstance(item, str) and "->" in item for item in sequence)
+        return super().represent_sequence(tag, sequence, False if chains else flow_style)
+
 
 _Writer.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(f"{_FLOAT.pattern}$"), list("-+.0123456789"))
 _Writer.add_implicit_resolver("!curly", re.compile(f"{_CURLY.pattern}$"), list("“”„‘’«"))

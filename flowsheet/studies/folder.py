@@ -5,6 +5,10 @@ from collections.abc import Collection
 
 from flowsheet.files import Output
 
+OPTIONS = (
+    "nothing mixed_fermenter series_fermenters accumulating_fermenter static_fermenter activated_primary side_stream "
+    "acetate iron alum fermenter_with_trim"
+)
 FURTHER = {
     "sweep": (),
     "compare": (),
@@ -12,6 +16,7 @@ FURTHER = {
     "uncertainty": ("statistics.csv", "chances.csv"),
     "optimum": ("limits.csv", "trials.csv", "optimised.yaml"),
     "calibration": ("errors.csv", "correlations.csv", "points.csv", "calibrated.yaml"),
+    "retrofit": ("seasons.csv", *(f"{name}.yaml" for name in OPTIONS.split())),
 }
 
 

@@ -17,6 +17,8 @@ from processes.errors import InputError
 
 # Spares each worker the start of threads that it will not use.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+# Compiled equations are no leak, but loky restarts a worker that has grown by 300 MB.
+os.environ.setdefault("LOKY_MAX_MEMORY_LEAK_SIZE", "2e9")
 
 
 class WorkerDied(Exception):
