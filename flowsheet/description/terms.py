@@ -24,9 +24,9 @@ def in_terms_of(model: Model, document: Document) -> Document:
     components = {component.name: component.unit for component in model.components}
     results = {**FIGURES, **MEASURES, **model.measures, **components}
     document = _respelt(document, ("limits",), [*results, *LAB_NAMES], LAB_NAMES)
-    path: Path
     for key in _group(document, ("limits",)):
-        for path in [("limits", key, period) for period in _group(document, ("limits", key))] or [("limits", key)]:
+        periods: list[Path] = [("limits", key, period) for period in _group(document, ("limits", key))]
+        for path in periods or [("limits", key)]:
             document = _converted(document, path, results.get(key, "g/m3"))
     own_model: list[Path] = [
         ("units", name) for name in document.data["units"] if not document.get(("units", name, "model"))

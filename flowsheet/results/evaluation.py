@@ -150,7 +150,11 @@ def evaluate(result: Solution, start: float | None = None, end: float | None = N
             each = each if len(each) else np.array([found[f"{name}_mean"][0]])
             found |= {
                 f"{name}_{period}_max": (each.max(), unit, f"Effluent {name}, highest {period} mean{short}"),
-                f"{name}_{period}_over": (np.sum(each > most), "-", f"{period.title()} means above {most:g} {unit}"),
+                f"{name}_{period}_over": (
+                    float(sum(each > most)),
+                    "-",
+                    f"{period.title()} means above {most:g} {unit}",
+                ),
             }
     return Evaluation(found)
 

@@ -179,7 +179,8 @@ def test_limits_are_means_over_periods_as_permits_state_them(dated, months, week
     first, last = ("2024-01-20", "2024-03-22") if dated else (0, 62)
     (tmp_path / "ramp.csv").write_text(f"t,S_NH\n{first},0\n{last},6.2\n")
     (file := tmp_path / "pipe.yaml").write_text(
-        "format: 1\nmodel: asm1\nunits: {influent: {type: influent, flow: 100, file: ramp.csv}, effluent: {type: outlet}}\n"
+        "format: 1\nmodel: asm1\n"
+        "units: {influent: {type: influent, flow: 100, file: ramp.csv}, effluent: {type: outlet}}\n"
         "connections: [influent -> effluent]\nlimits: {NH4: {daily: 6 mg/L, weekly: 0, monthly: 1, annual: 4}}\n"
     )
     figures = flowsheet.load(file).simulate(62).evaluate()
