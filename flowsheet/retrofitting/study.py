@@ -101,7 +101,7 @@ def _prepared(plant: Plant, limits: Mapping[str, float]) -> tuple[Plant, list[st
             "the options are for an activated sludge plant, and this has no such tank. Add the bioreactor."
         )
     settings: dict[str, Any] = {f"limits.{name.removeprefix('effluent.')}": at for name, at in limits.items()}
-    if not of_phosphorus(description_of(plant.with_settings(settings)).spec.limits):
+    if not of_phosphorus(description_of(plant.with_settings(settings)).limits):
         settings["limits.TP"] = USUAL_LIMIT
         notes.append(
             f"The plant has no limit on phosphorus, so {USUAL_LIMIT:g} g/m3 is assumed. Give yours: --limit TP=2."
@@ -131,10 +131,9 @@ def _temperatures(site: Site, winter: float | None, summer: float | None) -> dic
 
 def _brief(today: Result, site: Site, temperatures: dict[str, float]) -> Brief:
     """No option may buy its phosphorus with the nitrifiers, even where no limit says so."""
-    spec = site.plant.spec
     sources = [f"{name}.temperature" for name in site.layout.sources if f"{name}.temperature" in site.plant.numbers]
     seasons = [{} if name == OWN else dict.fromkeys(["temperature", *sources], T) for name, T in temperatures.items()]
-    limits = dict(spec.limits)
+    limits = dict(site.plant.limits)
     if "NH4" not in limits:
         results = (today.plant.with_settings(season).steady_state(today.solver.name, start=today) for season in seasons)
         limits["NH4"] = rounded(max(result[own(site.plant, "effluent.NH4")] for result in results) + MORE_AMMONIUM, 2)
@@ -214,7 +213,7 @@ def _assumptions(site: Site, brief: Brief, seasons_assumed: bool) -> Iterator[st
     if seasons_assumed:
         _, winter, summer = brief.temperatures.values()
         yield f"Winter is taken as {winter:.3g} °C and summer as {summer:.3g} °C. Give yours: --winter, --summer."
-    if "NH4" not in site.plant.spec.limits:
+    if "NH4" not in site.plant.limits:
         yield f"With no limit on NH4, it is kept under {brief.limits['NH4']:g} g/m3, a little above today's highest."
     yield "Each option is sized at steady state to just meet the limits. For a margin, ask for a lower --limit."
     yield "A dose is the same all year. Costs are those at the plant's own temperature, and what stands is paid for."

@@ -130,7 +130,7 @@ def test_an_evaluation_is_a_plain_mapping_with_units(pulses):
 
 @pytest.mark.parametrize("window", [(2, 1), (-1, 2), (0, 4), ("a", 2), (float("nan"), 2)])
 def test_a_window_must_lie_in_the_run(pulses, window):
-    with pytest.raises(flowsheet.InputError, match="days 0 to 3"):
+    with pytest.raises(flowsheet.InputError, match="give a number" if "a" in window else "days 0 to 3"):
         pulses.evaluate(*window)
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import flowsheet
 from flowsheet import ConvergenceError, InputError, Plant
-from flowsheet.solvers import sequential, steady
+from flowsheet.solvers import sequential
 
 SOLVERS = ["sequential", "simultaneous"]
 robustness = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "robustness.py"))
@@ -100,8 +100,8 @@ def test_named_tears_are_used_and_completed():
 def test_the_sequential_solver_settles_one_block_at_a_time(monkeypatch):
     sizes, settle = set(), sequential.settle
     monkeypatch.setattr(sequential, "settle", lambda f, J, x, *rest: (sizes.add(len(x)), settle(f, J, x, *rest))[1])
-    monkeypatch.setattr(steady, "settle", None)
-    flowsheet.load("bsm1").steady_state()
+    result = flowsheet.load("bsm1").steady_state()
+    assert result.solver.name == "sequential"
     assert sizes == {14, 15, 80}  # a tank, the tear, the settler
 
 

@@ -157,5 +157,5 @@ def test_a_biological_batch_holds_only_the_organisms_it_is_given():
 def test_a_batch_says_what_is_wrong():
     with pytest.raises(InputError, match="--days"):
         batch().steady_state()
-    with pytest.raises(InputError, match="no component 'XS'"):
-        batch(composition={"XS": 1})
+    with pytest.raises(InputError, match="no component 'X_Q'"):
+        batch(composition={"X_Q": 1})
