@@ -1,4 +1,4 @@
-"""The two pictures of the README: the flowsheet of the train, and what its fermenter gains."""
+"""The pictures of the README: the flowsheet of the train, what its fermenter gains, and the options without one."""
 
 import matplotlib.pyplot as plt
 
@@ -22,3 +22,5 @@ for line in ax.lines:
     x, y = line.get_xydata()[-1]
     ax.text(x + 0.08, y, f"{y:.1f}", color=line.get_color(), weight="bold", va="center_baseline")
 figure.savefig("result.png", dpi=150)
+
+flowsheet.retrofit("train_plain").plot().savefig("retrofit.png", dpi=120)

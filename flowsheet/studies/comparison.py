@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -43,6 +44,13 @@ class Entry(NamedTuple):
     label: str
 
 
+def _shared(entries: list[Entry]) -> Entry:
+    """The first, with a label that holds for all, as plants may have different limits."""
+    first = entries[0]
+    alike = all(entry.label == first.label for entry in entries)
+    return first if alike else first._replace(label=re.sub(" above .*", " above its own limit", first.label))
+
+
 class Comparison:
     """`table` has a row for each figure and a column for each plant; a figure that a plant lacks is NaN.
 
@@ -61,7 +69,7 @@ class Comparison:
             if len({entry.unit for entry in entries}) > 1 and address in get:
                 raise InputError("the plants give this in different units, so it cannot be compared.", field=address)
             if address in get or any(abs(entry.value) > 1e-9 for entry in entries):
-                first[address] = entries[0]
+                first[address] = _shared(entries)
         self.units = {address: entry.unit for address, entry in first.items()}
         self._labels = {address: entry.label for address, entry in first.items()}
         self._charted = (list(get) or [address for address in CHARTED if address in first] or list(first))[:MOST_CHARTS]

@@ -121,3 +121,9 @@ def test_the_command_folds_no_name_or_figure_however_many_plants(command):
     assert "lilley_series (7)" in out
     assert out.count("product.VFA [g COD/m3]") == out.count("Footprint of the effluent's N2O [kg CO2e/d]") > 1
     assert out.count(f"{SERIES:,.0f}") == 7
+
+
+def test_a_row_does_not_name_a_limit_that_only_one_plant_has():
+    plant = flowsheet.load("bsm1")
+    shown = flowsheet.compare(plant, plant.with_settings({"limits.NH4": 1}), days=0.1).shown()
+    assert "Time with NH4 above its own limit [%]" in list(shown[""])
