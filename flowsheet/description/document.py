@@ -4,9 +4,10 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ValidationError, create_model
 
 from flowsheet.description.schema import PlantFile
 from flowsheet.description.yamlfile import Path, address
@@ -100,6 +101,16 @@ class Document:
             elif error["type"] == "missing" and i == len(error["loc"]) - 1:
                 keys.append(key)
         raise self.error((*path, *keys), _explain(error, schema))
+
+    def validate_field(self, schema: type[BaseModel], name: str, value: Any, path: Path = ()) -> Any:
+        """One setting of a schema, whatever is wrong with the others."""
+        return getattr(self.validate(_alone(schema, name), {} if value is None else {name: value}, path), name)
+
+
+@cache
+def _alone(schema: type[BaseModel], name: str) -> type[BaseModel]:
+    only: dict[str, Any] = {name: (schema.model_fields[name].annotation, schema.model_fields[name])}
+    return create_model(schema.__name__, __config__=schema.model_config, **only)
 
 
 def _explain(error: Any, schema: type[BaseModel]) -> str:

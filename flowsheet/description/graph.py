@@ -1,6 +1,6 @@
 """The plant as a graph: its streams and signals, its loops, where to tear them and in which order to solve."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice
@@ -11,7 +11,7 @@ import networkx as nx
 from flowsheet.description.document import Document, hops
 from flowsheet.description.spelling import meant
 from flowsheet.description.unit import Unit
-from processes.errors import did_you_mean
+from processes.errors import InputError, did_you_mean
 from units.block import MAIN, SERVICE
 from units.control.train import Train
 from units.reactors.tank import Tank
@@ -38,21 +38,31 @@ class Part:
 
 
 class Layout:
-    """How the units are joined. It depends on no number, so variants of a plant share it."""
+    """How the units are joined. It depends on no number, so variants of a plant share it.
 
-    def __init__(self, units: Mapping[str, Unit], document: Document):
+    It raises its first fault, unless there is a list of `faults` to add them all to.
+    """
+
+    def __init__(self, units: Mapping[str, Unit], document: Document, faults: list[InputError] | None = None):
+        def found(errors: Iterable[InputError]) -> None:
+            for error in errors:
+                if faults is None:
+                    raise error
+                faults.append(error)
+
         self.units = units
-        self.links = _links(units, document)
+        self.links: dict[str, Link] = {}
+        found(self._connect_streams(document))
         self.drives: dict[str, dict[str, str]] = {name: {} for name in units}  # unit -> its setting -> the signal
         self.reads = {name: list(dict.fromkeys(unit.block.reads())) for name, unit in units.items()}
-        self._connect_signals(document)
+        found(self._connect_signals(document))
         self.graph = nx.MultiDiGraph()
         self.graph.add_nodes_from(units)
         self.graph.add_edges_from((link.source, link.target, link.name) for link in self.links.values())
         self.sources = [name for name, unit in units.items() if unit.ports and not unit.block.has_inlet]
         self.sinks = [name for name, unit in units.items() if unit.block.has_inlet and not unit.ports]
-        self._check_routes(document)
-        self._check_service(document)
+        found(self._check_routes(document))
+        found(self._check_service(document))
         self.parallel = {name: self._parallel_lines(name) for name in units}
         outages = [drives[SERVICE] for drives in self.drives.values() if SERVICE in drives]
         for name in (name for name, unit in units.items() if outages and (unit.ports or unit.block.has_inlet)):
@@ -62,44 +72,65 @@ class Layout:
     def inlets(self, unit: str) -> list[Link]:
         return [link for link in self.links.values() if link.target == unit]
 
-    def _connect_signals(self, document: Document) -> None:
+    def _connect_streams(self, document: Document) -> Iterator[InputError]:
+        units, links = self.units, dict[str, Link]()
+        ports = {unit.stream(port): (name, port) for name, unit in units.items() for port in unit.ports}
+        for i, chain in enumerate(document.data.get("connections") or []):
+            if not hops(chain):
+                yield document.error(("connections", i), f"'{chain}' connects nothing. Write it as `from -> to`.")
+            for typed, target in hops(chain):
+                source = meant(typed.removesuffix(f".{MAIN}"), ports)
+                if problem := _misfit(source, target, units, ports, links):
+                    yield document.error(("connections", i), problem)
+                else:
+                    links[source] = Link(source, *ports[source], target)
+        for source, (name, port) in ports.items():
+            if source not in links:
+                where = ("units", name) if port == MAIN else document.port(name, port)
+                yield document.error(where, f"this outflow leads nowhere. Add `{source} -> ...` to the connections.")
+        self.links = {source: links[source] for source in ports if source in links}
+
+    def _connect_signals(self, document: Document) -> Iterator[InputError]:
         for name, unit in self.units.items():
             for address in (*self.reads[name], *unit.block.writes()):
                 if (other := address.split(".")[0]) not in self.units:
                     problem = f"it refers to '{address}', but there is no unit '{other}'."
-                    raise document.error(("units", name), f"{problem} {did_you_mean(other, self.units)}")
+                    yield document.error(("units", name), f"{problem} {did_you_mean(other, self.units)}")
+            self.reads[name] = [address for address in self.reads[name] if address.split(".")[0] in self.units]
         for name, unit in self.units.items():
             for address, report in unit.block.writes().items():
                 driven, _, setting = address.partition(".")
+                if driven not in self.units:
+                    continue
                 if setting not in (*self.units[driven].numbers, SERVICE):
                     remedy = did_you_mean(address, (f"{driven}.{path}" for path in self.units[driven].numbers))
-                    raise document.error(("units", name), f"'{address}' is not a setting that holds a number. {remedy}")
+                    yield document.error(("units", name), f"'{address}' is not a setting that holds a number. {remedy}")
                 if setting in self.drives[driven]:
-                    raise document.error(("units", name), f"another unit drives '{address}' already. Keep one of them.")
+                    yield document.error(("units", name), f"another unit drives '{address}' already. Keep one of them.")
                 self.drives[driven][setting] = f"{name}.{report}"
                 self.reads[driven] = list(dict.fromkeys([*self.reads[driven], f"{name}.{report}"]))
 
-    def _check_routes(self, document: Document) -> None:
-        reach = set(self.sinks).union(*(nx.ancestors(self.graph, sink) for sink in self.sinks))
+    def _check_routes(self, document: Document) -> Iterator[InputError]:
+        ends = [n for n, unit in self.units.items() if n in self.sinks or self.graph.out_degree(n) < len(unit.ports)]
+        reach = set(ends).union(*(nx.ancestors(self.graph, end) for end in ends))
         for name, unit in self.units.items():
             if unit.block.has_inlet and not self.graph.in_degree(name):
-                raise document.error(("units", name), f"nothing flows in. Add `... -> {name}` to the connections.")
+                yield document.error(("units", name), f"nothing flows in. Add `... -> {name}` to the connections.")
             if unit.ports and name not in reach and (loop := nx.descendants(self.graph, name) | {name}):
                 trapped = ", ".join(unit for unit in self.units if unit in loop and self.graph.in_degree(unit))
-                raise document.error(
-                    ("units", name), f"water has no way out of the loop {trapped}. Lead it to an outlet."
-                )
+                problem = f"water has no way out of the loop {trapped}. Lead it to an outlet."
+                yield document.error(("units", name), problem)
 
     def _switches(self, unit: str) -> bool:
         """Whether it may go out of service."""
         return SERVICE in self.units[unit].numbers or SERVICE in self.drives[unit]
 
-    def _check_service(self, document: Document) -> None:
+    def _check_service(self, document: Document) -> Iterator[InputError]:
         for name, unit in self.units.items():
             passes = MAIN in unit.block.ports() and unit.model is unit.inlet_model
             if self._switches(name) and not passes and not isinstance(unit.block, Train):
                 problem = "no water could pass this unit by, so it cannot go out of service. Remove it from the plant."
-                raise document.error(("units", name, SERVICE), problem)
+                yield document.error(("units", name, SERVICE), problem)
 
     def _line(self, stream: str) -> list[str]:
         """The units that a stream reaches by main outlets, but for mere junctions."""
@@ -242,32 +273,20 @@ def _fewest(broken: dict[str, set[int]], count: int) -> list[str]:
     return useful[:1]
 
 
-def _links(units: Mapping[str, Unit], document: Document) -> dict[str, Link]:
-    ports = {unit.stream(port): (name, port) for name, unit in units.items() for port in unit.ports}
-    links: dict[str, Link] = {}
-    for i, chain in enumerate(document.data.get("connections") or []):
-        path = ("connections", i)
-        if not hops(chain):
-            raise document.error(path, f"'{chain}' connects nothing. Write it as `from -> to`.")
-        for source, target in hops(chain):
-            source = meant(source.removesuffix(f".{MAIN}"), ports)
-            if source not in ports:
-                problem = "has no outflow" if source in units else "is no unit or port"
-                raise document.error(path, f"'{source}' {problem}. {did_you_mean(source, ports)}")
-            if target not in units or not units[target].block.has_inlet:
-                problem = "takes no inflow" if target in units else "is no unit"
-                remedy = did_you_mean(target, (name for name, unit in units.items() if unit.block.has_inlet))
-                raise document.error(path, f"'{target}' {problem}. {remedy}")
-            if source in links:
-                problem = f"'{source}' already goes to '{links[source].target}'."
-                raise document.error(path, f"{problem} To divide a stream, give its unit `draws`.")
-            given, taken = units[ports[source][0]].model.name, units[target].inlet_model.name
-            if given != taken:
-                problem = f"'{source}' is in {given}, but '{target}' takes {taken}."
-                raise document.error(path, f"{problem} Put an interface between them, or give both the same `model`.")
-            links[source] = Link(source, *ports[source], target)
-    for source, (name, port) in ports.items():
-        if source not in links:
-            where = ("units", name) if port == MAIN else document.port(name, port)
-            raise document.error(where, f"this outflow leads nowhere. Add `{source} -> ...` to the connections.")
-    return {source: links[source] for source in ports}
+def _misfit(
+    source: str, target: str, units: Mapping[str, Unit], ports: Mapping[str, tuple[str, str]], links: Mapping[str, Link]
+) -> str:
+    """Why a port cannot be led to a unit, if it cannot."""
+    if source not in ports:
+        problem = "has no outflow" if source in units else "is no unit or port"
+        return f"'{source}' {problem}. {did_you_mean(source, ports)}"
+    if target not in units or not units[target].block.has_inlet:
+        problem = "takes no inflow" if target in units else "is no unit"
+        return f"'{target}' {problem}. {did_you_mean(target, (n for n, unit in units.items() if unit.block.has_inlet))}"
+    if source in links:
+        return f"'{source}' already goes to '{links[source].target}'. To divide a stream, give its unit `draws`."
+    given, taken = units[ports[source][0]].model.name, units[target].inlet_model.name
+    if given != taken:
+        problem = f"'{source}' is in {given}, but '{target}' takes {taken}."
+        return f"{problem} Put an interface between them, or give both the same `model`."
+    return ""

@@ -10,6 +10,7 @@ from units.fields import Duration, Factor, Number, Settings, Temperature
 MAX_UNITS = 1000
 
 TearMethod = Literal["newton", "anderson", "wegstein", "direct"]
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 Parts = Annotated[list[str], Field(min_length=1)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 
@@ -80,3 +81,6 @@ class PlantFile(Settings):
     evaluation: EvaluationSettings = EvaluationSettings.model_construct()
     bioreactor: tuple[str, ...] = Field((), description="The units that the sludge age refers to, if not the usual.")
     solver: SolverSettings = SolverSettings.model_construct()
+    positions: dict[str, tuple[Coordinate, Coordinate]] = Field(
+        {}, description="The middle of each unit in the diagram, as [x, y] in points with y downwards."
+    )

@@ -26,7 +26,7 @@ from units.stream import is_rest
 from units.table_format import TableFormat
 from units.waveform import Waveform
 
-RESERVED = {"plant", "extends", *PlantFile.__annotations__}
+RESERVED = {"plant", "extends", *PlantFile.__annotations__} - {"positions"}  # a unit of format 1 may have this name
 
 
 def map_numbers(value: Any, change: Callable[[str, float], Real], path: str = "") -> Any:

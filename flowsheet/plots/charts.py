@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flowsheet.design.plots import plot_state_point
-from flowsheet.plots.placing import water_line
+from flowsheet.plots.kinds import water_line
 from flowsheet.plots.style import (
     ALERT,
     COLOURS,

@@ -1,93 +1,166 @@
-"""Which row and column of the diagram each unit stands in. The water line is row 0, and sludge lines lie below it."""
+"""Which row and column of the diagram each unit stands in. The water line is row 0.
 
-from collections.abc import Iterable
-from itertools import count
+The other units form chains, each in one row. A chain goes where its lines are short and cross few others.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise, permutations, product
+from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
-from flowsheet.description.graph import Layout
-from units.block import MAIN
-from units.stream import is_rest
+from processes.maths import Floats
 
 Place = tuple[int, int]  # row, column
 
+CROSSING = 3.0  # the cost of one, in columns of length
+MOST_CHAINS = 25  # beyond them, each stays where it was first put
+REACH = 3  # how many rows and columns from its neighbours a chain may begin
 
-def water_line(layout: Layout) -> list[str]:
-    """The units from the influent to the effluent, by the fewest side streams."""
+
+class Tie(NamedTuple):
+    """A stream or a signal."""
+
+    source: str
+    target: str
+    onward: bool = False  # from the main outlet
+    hopper: bool = False  # from an underflow
+    sludge: bool = False
+    signal: bool = False
+
+
+@lru_cache(maxsize=16)
+def place(names: tuple[str, ...], ties: tuple[Tie, ...], main: tuple[str, ...]) -> dict[str, Place]:
+    waiting = _chains([name for name in names if name not in main], ties)
+    places = {name: (0, column) for column, name in enumerate(main or (waiting.pop(0) if waiting else ()))}
+    chains = []
+    while waiting:
+        waiting.remove(chain := max(waiting, key=lambda chain: _urgency(chain, ties, places)))
+        chains.append(chain)
+        places |= _best(chain, ties, places)
+    places = _improved(chains, ties, places) if len(chains) <= MOST_CHAINS else places
+    top, left = (min((at[axis] for at in places.values()), default=0) for axis in (0, 1))
+    return {name: (places[name][0] - top, places[name][1] - left) for name in names}
+
+
+def _improved(chains: list[list[str]], ties: Sequence[Tie], places: dict[str, Place]) -> dict[str, Place]:
+    """Takes out one chain, or two that are joined, and puts them back, for as long as that helps."""
+
+    def cost(places: Mapping[str, Place]) -> float:
+        lines = _segments(ties, places, places)
+        own = (_awkwardness(chain, [tie for tie in ties if {*tie[:2]} & {*chain}], places) for chain in chains)
+        between = [tie for tie in ties if sum(bool({*tie[:2]} & {*chain}) for chain in chains) == 2]  # counted twice
+        return sum(own) - sum(_length(tie, places) for tie in between) + CROSSING * _crossings(lines, lines) / 2
+
+    pairs = [(a, b) for a, b in permutations(chains, 2) if any({*t[:2]} & {*a} and {*t[:2]} & {*b} for t in ties)]
+    least = cost(places)
+    for _ in range(3):
+        before = least
+        for moved in (*((chain,) for chain in chains), *pairs):
+            trial = {name: at for name, at in places.items() if not any(name in chain for chain in moved)}
+            for chain in moved:
+                trial |= _best(chain, ties, trial)
+            if trial != places and (new := cost(trial)) < least - 1e-6:
+                least, places = new, trial
+        if least == before:
+            break
+    return places
+
+
+def _chains(names: list[str], ties: Sequence[Tie]) -> list[list[str]]:
+    """Runs of units that follow each other by main outlets or signals, the longest first."""
+    wet = {name for tie in ties if not tie.signal for name in tie[:2]}
     graph = nx.DiGraph()
-    graph.add_nodes_from(layout.units)
-    for link in sorted(layout.links.values(), key=lambda link: _is_main(layout, link.source, link.port)):
-        graph.add_edge(link.source, link.target, weight=1e-4 if _is_main(layout, link.source, link.port) else 1)
-    for source in sorted(layout.sources, key=lambda name: name != "influent"):
-        if layout.effluent and nx.has_path(graph, source, layout.effluent):
-            return nx.dijkstra_path(graph, source, layout.effluent)
-    return []
+    graph.add_nodes_from(names)
+    follows = (tie for tie in ties if tie.onward or (tie.signal and not wet & {*tie[:2]}))
+    graph.add_edges_from(tie[:2] for tie in follows if tie.source in graph and tie.target in graph)
+    graph.remove_edges_from([edge for edge in graph.edges if _is_shared_outlet(edge[1], ties)])
+    chains = []
+    while graph:
+        heads = [name for name in graph if not graph.in_degree(name)] or list(graph)
+        chains.append(max((p for h in heads for p in nx.single_source_shortest_path(graph, h).values()), key=len))
+        graph.remove_nodes_from(chains[-1])
+    return chains
 
 
-def _is_main(layout: Layout, unit: str, port: str) -> bool:
-    draws = layout.units[unit].block.draws
-    return port == MAIN or (port in draws and is_rest(draws[port]))
+def _is_shared_outlet(name: str, ties: Sequence[Tie]) -> bool:
+    return sum(tie.target == name for tie in ties) > 1 and not any(tie.source == name for tie in ties)
 
 
-def place(layout: Layout, signals: Iterable[tuple[str, str]]) -> dict[str, Place]:
-    """Each chain of units stands in one row, beginning just right of the unit that feeds it."""
-    graph, places = layout.graph, dict[str, Place]()
-    taken: set[Place] = set()
+def _urgency(chain: list[str], ties: Sequence[Tie], places: Mapping[str, Place]) -> tuple[bool, bool, int]:
+    """Water and sludge before signals; and a chain that comes back to the plant before one that leaves it."""
+    into = [tie for tie in ties if tie.target in chain and tie.source in places and not tie.signal]
+    back = [tie for tie in ties if tie.source in chain and tie.target in places and not tie.signal]
+    return bool(into or back), bool(into and back), len(chain)
 
-    def chain(first: str) -> list[str]:
-        """The longest way on through units that have no place yet."""
-        free = nx.restricted_view(graph, places, [])
-        return max(nx.single_source_shortest_path(free, first).values(), key=len)
 
-    def put(names: list[str], rows: Iterable[int], column: int, lead: int = 0) -> None:
-        """In the first row with room for them, and for `lead` empty cells before them."""
-        columns = range(column - lead, column + len(names))
-        row = next(row for row in rows if not any((row, c) in taken for c in columns))
-        taken.update((row, c) for c in columns)
-        places.update({name: (row, column + i) for i, name in enumerate(names)})
+def _best(chain: list[str], ties: Sequence[Tie], places: Mapping[str, Place]) -> dict[str, Place]:
+    known = {*places, *chain}
+    own = [tie for tie in ties if {*tie[:2]} & {*chain} and {*tie[:2]} <= known]
+    fixed = _segments([tie for tie in ties if tie.source in places and tie.target in places], places, places)
+    near = [places[name] for tie in own for name in tie[:2] if name in places]
+    bottom, taken = max(row for row, _ in places.values()) + 1, set(places.values())
+    rows = {bottom, *(row + step for row, _ in near for step in range(1 - REACH, REACH))}
+    columns = {column + step for _, column in near or [(0, 0)] for step in range(-REACH - len(chain), REACH + 1)}
+    options = []
+    for row, column, way in product(sorted(rows), sorted(columns), (1, -1)[: len(chain)]):
+        trial = {name: (row, column + i) for i, name in enumerate(chain[::way])}
+        if taken.isdisjoint(trial.values()):
+            options.append((_awkwardness(chain, own, {**places, **trial}), trial))
+    least, best = np.inf, options[0][1]
+    for cost, trial in sorted(options, key=lambda option: option[0]):
+        if cost >= least:
+            break
+        new = _segments(own, trial, {**places, **trial})
+        if (cost := cost + CROSSING * (_crossings(new, fixed) + _crossings(new, new) / 2)) < least:
+            least, best = cost, trial
+    return best
 
-    def branch() -> None:
-        done = 0
-        while done < len(places):
-            name = list(places)[done]
-            row, column = places[name]
-            if chains := [chain(target) for target in graph.successors(name) if target not in places]:
-                put(max(chains, key=len), count(max(row, 0) + 1), column + 1, lead=1)
-            else:
-                done += 1
 
-    put(water_line(layout), [0], 0)
-    branch()
-    for source in layout.sources:
-        if source not in places:
-            names = chain(source)
-            joined = [places[target] for target in graph.successors(names[-1]) if target in places]
-            row, column = joined[0] if joined else (1, len(names))
-            put(names, count(row + 1) if row > 0 else count(-1, -1), column - len(names))
-            branch()
-    for name in layout.units:
-        if name not in places and graph.degree(name):
-            put(chain(name), count(1), 0)
-            branch()
+def _awkwardness(chain: list[str], ties: Sequence[Tie], places: Mapping[str, Place]) -> float:
+    """Length, and all that goes against habit: plants read from the left, sludge falls, and signals stand above."""
+    row, column = places[chain[0]]
+    way = -1 if places[chain[-1]][1] < column else 1
+    dry = bool(ties) and all(tie.signal for tie in ties)
+    cost = 0.6 * (way < 0) + 0.01 * abs(column) + 3 * (row == 0) + 6 * (dry and row >= 0) + 0.3 * (row < 0)
+    cost += 1.5 * sum(places[name][1] < 0 for name in chain)
+    for tie in ties:
+        cost += _length(tie, places) + 2 * (tie.sludge and row < 0)
+        cost += 0.8 * (tie.target == chain[0] != chain[-1] and (column - places[tie.source][1]) * way < 0)
+    return cost
 
-    # Controllers stand above the plant, each group near the units that it reads and drives.
-    wires = nx.DiGraph(list(signals))
-    wires.add_nodes_from(layout.units)
-    loose = [name for name in layout.units if name not in places]
-    groups = nx.DiGraph()
-    groups.add_nodes_from(loose)
-    groups.add_edges_from((a, b) for a, b in wires.edges if a not in places and b not in places)
-    for group in nx.weakly_connected_components(groups):
-        names = sorted((name for name in loose if name in group), key=lambda name: len(nx.ancestors(groups, name)))
-        driven = [places[other][1] for name in names for other in wires.successors(name) if other in places]
-        read = [places[other][1] for name in names for other in wires.predecessors(name) if other in places]
-        near = read + driven or [0]
-        ideal = max(0, round(sum(near) / len(near) - (len(names) - 1) / 2))
-        if read and driven and read[0] > driven[0]:
-            names.reverse()
-        shifts = (ideal + shift for shift in (0, 1, -1, 2, -2, 3, -3) if ideal + shift >= 0)
-        free = (c for c in shifts if not any((-1, c + i) in taken for i in range(len(names))))
-        put(names, count(-1, -1), next(free, ideal))
 
-    top, left = (min(cell[axis] for cell in places.values()) for axis in (0, 1))
-    return {name: (row - top, column - left) for name, (row, column) in places.items()}
+def _length(tie: Tie, places: Mapping[str, Place]) -> float:
+    (r1, c1), (r2, c2) = places[tie.source], places[tie.target]
+    detours = 2.5 * (tie.hopper and r2 <= r1) + 0.2 * (c2 < c1) + 0.5 * (tie.onward and r1 == r2 and abs(c2 - c1) > 1)
+    return abs(c2 - c1) + 1.3 * abs(r2 - r1) + detours
+
+
+def _segments(ties: Iterable[Tie], units: Iterable[str], places: Mapping[str, Place]) -> Floats:
+    """Rows of x1, y1, x2, y2. A unit is a small cross, and a line that passes units in its row is an arc."""
+    lines = []
+    for y, x in (places[name] for name in units):
+        lines += [[(x - 0.25, y), (x + 0.25, y)], [(x, y - 0.25), (x, y + 0.25)]]
+    for tie in ties:
+        (y1, x1), (y2, x2) = places[tie.source], places[tie.target]
+        if y1 == y2 and (abs(x2 - x1) > 1 or not tie.onward):
+            side, inward = 1 if tie.hopper or y1 > 0 else -1, 0.1 * np.sign(x2 - x1)
+            depths = [y1 + side * depth for depth in (0.26, 0.5 - 0.1 / (1 + abs(x2 - x1)))]
+            lines.append(
+                [(x1 + inward, depths[0]), (x1 + inward, depths[1]), (x2 - inward, depths[1]), (x2 - inward, depths[0])]
+            )
+        else:
+            lines.append([(x1, y1 + 0.26 * (tie.hopper and y2 > y1)), (x2, y2)])
+    return np.array([[*a, *b] for line in lines for a, b in pairwise(line)]).reshape(-1, 4)
+
+
+def _crossings(some: Floats, others: Floats) -> int:
+    def straddles(a: Floats, b: Floats) -> Floats:
+        """Whether the ends of b lie on different sides of a."""
+        dx, dy = a[..., 2] - a[..., 0], a[..., 3] - a[..., 1]
+        one, two = (dx * (b[..., i + 1] - a[..., 1]) - dy * (b[..., i] - a[..., 0]) for i in (0, 2))
+        return one * two < -1e-9
+
+    return int((straddles(some[:, None], others[None]) * straddles(others[None], some[:, None])).sum())

@@ -21,6 +21,8 @@ def digest(data: Any) -> str:
 
 
 def fingerprint(plant: Description, steady: bool) -> str:
+    if "positions" in plant.document.data:  # they change no result
+        plant = Description(plant.document.replaced(("positions",), None, ""), plant)
     data, files = plant_file(plant), list(data_files(plant).values())
     own = [type(unit.block) for unit in plant.units.values() if unit.type not in BLOCKS.shipped]
     code = [list(_code(member)) for kind in own for base in kind.__mro__[:-1] for member in _methods(base)]

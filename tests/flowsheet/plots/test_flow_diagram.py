@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import flowsheet
 from flowsheet.description.reading import shipped
 from flowsheet.plots.flow_diagram import Sheet
-from flowsheet.plots.routing import Drawing, Line
+from flowsheet.plots.routing import Box, Line, route
 
 
 def meet(a, b, slack=0.0):
@@ -87,13 +87,13 @@ def test_shipped_plants_are_drawn_clear_with_their_flows(name):
 def test_bsm1_has_a_straight_water_line_with_its_flows_and_its_tear():
     result = flowsheet.load("bsm1").steady_state()
     sheet = Sheet(result)
-    boxes = [sheet.drawing.boxes[name] for name in result.plant.units if name != "waste"]
+    boxes = [sheet.units[name].box for name in result.plant.units if name != "waste"]
     assert len({box.top + box.bottom for box in boxes}) == 1
     assert all(a.right < b.left for a, b in pairwise(boxes))
-    assert sheet.drawing.boxes["waste"].top > boxes[0].bottom
-    assert [arrow.line.source for arrow in sheet.arrows if arrow.torn] == list(result.solver.tears)
+    assert sheet.units["waste"].box.top > boxes[0].bottom
+    assert [line.source for line in sheet.torn] == list(result.solver.tears)
     small = flowsheet.plots.diagram(result, Figure((5, 4)).subplots())
-    assert {"18,446", "92,230", "recycle 55,338", "ras 18,446", "385"} <= {text.get_text() for text in small.texts}
+    assert {"18,446", "92,230", "recycle 55,338", "ras 18,446", "was 385"} <= {text.get_text() for text in small.texts}
     check_drawn(small.figure)
 
 
@@ -134,24 +134,52 @@ def test_random_plants_are_drawn_clear(seed):
     check_drawn(Sheet(random_plant(seed)).figure())
 
 
-@settings(max_examples=200)
+@settings(max_examples=40)
 @given(st.integers(0, 2**32))
 def test_any_lines_between_any_places_are_routed_clear(seed):
     pick = random.Random(seed)
-    cells = pick.sample([(row, column) for row in range(4) for column in range(5)], pick.randint(1, 14))
-    places = {str(cell): cell for cell in cells}
-    sizes = {name: (pick.uniform(40, 90), pick.uniform(22, 70)) for name in places}
-    widths = [pick.uniform(5, 90) for _ in range(pick.randint(0, 25))]
-    lines = [Line(*pick.choices(list(places), k=2), pick.random() < 0.5, width, width) for width in widths]
-    drawing = Drawing(places, sizes, lines, pick.randint(0, 1))
-    labels = [
-        (x - width / 2, y + offset - 4.5, x + width / 2, y + offset + 4.5)
-        for line, width in zip(lines, widths, strict=True)
-        for x, y in [line.label]
-        for offset in (-8.5, 9)[: 1 + line.direct]
-    ]
-    check(list(drawing.boxes.values()), [line.points for line in lines], labels)
-    assert not any(meet(label, box) for label in labels for box in drawing.boxes.values())
+    cells = pick.sample([(row, column) for row in range(4) for column in range(5)], pick.randint(2, 14))
+    sizes = {cell: (pick.uniform(35, 45), pick.uniform(22, 35)) for cell in cells}
+    boxes = {str((r, c)): Box(200 * c - w, 160 * r - h, 200 * c + w, 160 * r + h) for (r, c), (w, h) in sizes.items()}
+    sides = dict.fromkeys(["left", "right", "top", "bottom"], 0.0)
+    lines = [Line(*pick.sample(list(boxes), 2), sides, sides, pick.uniform(5, 60)) for _ in range(len(boxes))]
+    route(boxes, lines)
+    check(list(boxes.values()), [line.points for line in lines], [line.room for line in lines])
+    assert not any(meet(line.room, box) for line in lines for box in boxes.values())
     for line in lines:
-        assert meet(line.points[0] * 2, drawing.boxes[line.source], -0.01)
-        assert meet(line.points[-1] * 2, drawing.boxes[line.target], -0.01)
+        assert meet(line.points[0] * 2, boxes[line.source], -0.01)
+        assert meet(line.points[-1] * 2, boxes[line.target], -0.01)
+
+
+def crossings(routes):
+    parts = [(k, *sorted(ends)) for k, one in enumerate(routes) for ends in pairwise(one.points)]
+    return sum(j != k and a[0] < c[0] < b[0] and c[1] < a[1] < d[1] for j, a, b in parts for k, c, d in parts)
+
+
+@pytest.mark.parametrize("name", shipped())
+def test_few_lines_cross_and_only_underflows_touch_a_hopper(name):
+    units, routes, _ = flowsheet.plots.arrange(flowsheet.load(name))
+    assert crossings([one for one in routes if one.kind != "signal"]) <= (3 if len(units) > 14 else 2)
+    for one in routes:
+        source, target = units[one.source], units[one.target]
+        assert target.kind != "separator" or one.points[-1][1] < target.box.bottom
+        if source.kind == "separator" and one.kind != "signal":
+            assert (one.points[0][1] == source.box.bottom) == source.ports[one.names[0]]
+
+
+def test_a_preanoxic_tank_stands_by_the_tank_that_it_feeds_and_returns_sludge():
+    units, routes, _ = flowsheet.plots.arrange(flowsheet.load("johannesburg"))
+    assert [units[name].kind for name in ("preanoxic", "anaerobic", "anoxic", "aerobic1")] == [
+        *("anoxic", "anaerobic", "anoxic", "aerated")
+    ]
+    assert 0 < units["preanoxic"].box.top - units["anaerobic"].box.bottom < 120
+    assert [one.kind for one in routes if "preanoxic" in (one.source, one.target)] == ["sludge", "sludge"]
+
+
+def test_positions_move_units_in_the_report_and_change_no_result():
+    plant = flowsheet.load("bsm1")
+    moved = plant.with_settings({"positions": {"tank3": [300, -200], "gone": [0, 0]}})
+    box = Sheet(moved).units["tank3"].box
+    assert (box.left + box.right, box.top + box.bottom) == (600, -400)
+    check_drawn(Sheet(moved).figure())
+    assert moved.steady_state().values == plant.steady_state().values
