@@ -61,7 +61,8 @@ class Waveform:
         if self.period:
             first, last = (int((edge - self.t[0]) // self.period) for edge in (start, end))
             t = (t + self.period * np.arange(first, last + 1)[:, None]).ravel()
-        return t[(t > start) & (t < end)]
+            return t[(t > start) & (t < end)]
+        return t[t.searchsorted(start, "right") : t.searchsorted(end)]
 
     def lines(self, times: Floats, origin: float) -> tuple[Floats, Floats]:
         """The straight line that holds at each time, as its value at `origin` and its slope."""

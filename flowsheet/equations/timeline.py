@@ -15,9 +15,11 @@ ROUNDING = 1e-10  # d
 
 def merged(fixed: Floats, more: Sequence[Floats], instant: float = INSTANT) -> Floats:
     """The `fixed` times, which rise, with some others. A lone time within an instant of a fixed one counts as that."""
-    extra = np.unique(np.concatenate([np.zeros(0), *more]))
-    extra = extra[np.diff(extra, prepend=-np.inf) > ROUNDING]
-    gaps = np.diff(extra, prepend=-np.inf, append=np.inf)
+    if not len(extra := np.concatenate([np.zeros(0), *more])):
+        return np.unique(fixed)
+    extra = np.concatenate([[-np.inf], np.unique(extra), [np.inf]])
+    extra = extra[np.append(True, extra[1:] - extra[:-1] > ROUNDING)]
+    gaps, extra = extra[1:] - extra[:-1], extra[1:-1]
     lone = np.minimum(gaps[:-1], gaps[1:]) > 50 * instant
     after = np.clip(np.searchsorted(fixed, extra), 1, len(fixed) - 1)
     distance = np.minimum(extra - fixed[after - 1], fixed[after] - extra)

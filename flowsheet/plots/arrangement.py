@@ -1,6 +1,6 @@
 """A plant's diagram as plain data, in points with y downwards. Reports and the workbench draw the same one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 from math import ceil
@@ -152,7 +152,7 @@ def _near(a: Box, b: Box) -> bool:
 
 def _middles(places: Mapping[str, Place], sizes: Mapping[str, Point], lines: list[Line]) -> dict[str, Point]:
     """Columns and rows as large as their units, with gaps for the lines and labels between them."""
-    gaps: list[dict[int, float]] = [Counter(), Counter()]  # before each row, and each column
+    gaps: list[dict[int, float]] = [defaultdict(float), defaultdict(float)]  # before each row, and each column
     passing, across = Counter[Place](), set[Place]()
     for line in lines:
         (r1, c1), (r2, c2) = sorted((places[line.source], places[line.target]))

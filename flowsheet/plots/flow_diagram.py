@@ -107,8 +107,8 @@ class Sheet:
             head = [(x, y), *((base[0] + side * dy, base[1] + side * dx) for side in (half, -half))]
             ax.fill(*zip(*head, strict=True), color=PENS[pen]["color"], linewidth=0, zorder=4)
             if line.label:
-                text = f"{line.port} {self.flows.get(line.names[0], '')}".strip()
-                write(*line.label[:2], Text(text, colour=SLUDGE if pen == "sludge" else INK), line.label.align)
+                note = f"{line.port} {self.flows.get(line.names[0], '')}".strip()
+                write(*line.label[:2], Text(note, colour=SLUDGE if pen == "sludge" else INK), line.label.align)
             if line in self.torn:
                 (x, y), (dx, dy) = line.points[0], _heading(*line.points[:2])
                 tear(x + 8 * dx, y + 8 * dy)

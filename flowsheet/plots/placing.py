@@ -140,7 +140,7 @@ def _length(tie: Tie, places: Mapping[str, Place]) -> float:
 
 def _segments(ties: Iterable[Tie], units: Iterable[str], places: Mapping[str, Place]) -> Floats:
     """Rows of x1, y1, x2, y2. A unit is a small cross, and a line that passes units in its row is an arc."""
-    lines = []
+    lines: list[list[tuple[float, float]]] = []
     for y, x in (places[name] for name in units):
         lines += [[(x - 0.25, y), (x + 0.25, y)], [(x, y - 0.25), (x, y + 0.25)]]
     for tie in ties:
@@ -157,7 +157,7 @@ def _segments(ties: Iterable[Tie], units: Iterable[str], places: Mapping[str, Pl
 
 
 def _crossings(some: Floats, others: Floats) -> int:
-    def straddles(a: Floats, b: Floats) -> Floats:
+    def straddles(a: Floats, b: Floats) -> np.ndarray:
         """Whether the ends of b lie on different sides of a."""
         dx, dy = a[..., 2] - a[..., 0], a[..., 3] - a[..., 1]
         one, two = (dx * (b[..., i + 1] - a[..., 1]) - dy * (b[..., i] - a[..., 0]) for i in (0, 2))
