@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import flowsheet
+from flowsheet.cli.start import defer_unused
 from flowsheet.description import yamlfile
 from processes.errors import ConvergenceError, InputError
 
@@ -57,6 +58,7 @@ def load_plugins(plugins: list[Path] | None) -> None:
 
 
 def open_plant(name: str, settings: list[str] | None = None, plugins: list[Path] | None = None) -> "Plant":
+    defer_unused()
     load_plugins(plugins)
     changes: dict[str, Any] = {}
     for address, value in map(assignment, settings or ()):

@@ -19,7 +19,8 @@ from processes.maths import Floats
 TOP = 5  # the highest order
 ITERATIONS = 4
 LEFT = 0.1  # the error that Newton's method may leave, as a share of the tolerance
-DRIFT = 0.4  # how far c may move from that of the factors
+FEW = 10.0  # how many times that any one state may have
+DRIFT = 0.5  # how far c may move from that of the factors
 OLD = 60  # steps after which a Jacobian is renewed
 MARGIN = 4.0  # a new step aims at this many times less than the tolerance
 WORTH = 1.3  # the least growth for which a step is changed
@@ -83,6 +84,15 @@ def norm(s: Run, v: Floats) -> float:
     for i in range(s.tape.n_states):
         total += (v[i] * s.weights[i]) * (v[i] * s.weights[i])
     return sqrt(total / s.tape.n_states)
+
+
+def largest(s: Run, v: Floats) -> float:
+    """A norm that the few do not hide in: in a large plant, one fast state may be far off while the mean is small."""
+    total = 0.0
+    for i in range(s.tape.n_states):
+        square = (v[i] * s.weights[i]) * (v[i] * s.weights[i])
+        total += square * square
+    return max(norm(s, v), sqrt(sqrt(total)) / FEW)
 
 
 def add(n: int, multiple: float, source: Floats, target: Floats) -> None:
@@ -172,7 +182,7 @@ def correct(s: Run, c: float) -> bool:
     last = 0.0
     for iteration in range(ITERATIONS):
         iterate(s, c, iteration)
-        size = norm(s, s.change)
+        size = largest(s, s.change)
         if iteration > 0:
             s.rate = max(0.3 * s.rate, size / last)
         if size * min(1.0, s.rate) * s.error_constant[s.k] <= LEFT:

@@ -127,4 +127,4 @@ def test_every_option_of_the_shipped_plant_reproduces_its_figures(tmp_path):
             assert result[address] == pytest.approx(row[address], rel=0.01), (name, address)
         assert 365 * (result["plant.cost"] - today["plant.cost"]) == pytest.approx(row["cost"], rel=0.01, abs=1)
     readme = (Path(__file__).parents[3] / "README.md").read_text("utf-8")
-    assert found.recommendation in " ".join(readme.split())
+    assert found.recommendation in " ".join(readme.replace("\n> ", " ").split())
