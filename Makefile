@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-slow test-lowest lint docs benchmarks
+.PHONY: open demo test test-slow test-lowest lint docs benchmarks
+
+open: .venv/installed
+	$(BIN)/flowsheet open
 
 demo: .venv/installed
 	$(BIN)/flowsheet run train

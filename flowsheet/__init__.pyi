@@ -3,6 +3,7 @@
 from flowsheet import design as design
 from flowsheet import plots as plots
 from flowsheet import tables as tables
+from flowsheet.api.draft import Draft as Draft
 from flowsheet.api.plant import Plant as Plant
 from flowsheet.api.plant import load as load
 from flowsheet.api.result import DynamicResult as DynamicResult
@@ -12,12 +13,14 @@ from flowsheet.api.simulation import Simulation as Simulation
 from flowsheet.contract import check_block as check_block
 from flowsheet.contract import check_model as check_model
 from flowsheet.contract import check_plant as check_plant
+from flowsheet.files import confined as confined
 from flowsheet.plugins import load_plugin as load_plugin
 from flowsheet.plugins import register as register
 from flowsheet.retrofitting.study import retrofit as retrofit
 from flowsheet.studies.calibration import calibrate as calibrate
 from flowsheet.studies.comparison import compare as compare
 from flowsheet.studies.grids import sweep as sweep
+from flowsheet.studies.measurements import read_measurements as read_measurements
 from flowsheet.studies.monte_carlo import uncertainty as uncertainty
 from flowsheet.studies.optimisation import optimise as optimise
 from flowsheet.studies.ranking import sensitivity as sensitivity

@@ -10,7 +10,7 @@ import flowsheet
 ROOT = Path(__file__).parent.parent
 SLOW = {"numpy", "scipy", "casadi", "pydantic", "networkx", "pandas", "matplotlib", "pint", "openpyxl", "rich"}
 SLOW |= {"SALib", "distributed", "typer", "loky", "cloudpickle", "importlib.metadata", "python_calamine"}
-SLOW |= {"llvmlite", "platformdirs"}
+SLOW |= {"llvmlite", "platformdirs", "nicegui"}
 
 
 def imported(node):

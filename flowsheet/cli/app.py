@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from flowsheet import __version__
-from flowsheet.cli import check, compare, design, explain, listing, new, retrofit, run, studies, validate
+from flowsheet.cli import check, compare, design, explain, listing, new, retrofit, run, studies, validate, workbench
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -22,9 +22,10 @@ def flowsheet(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Simulate wastewater treatment plants. Try: flowsheet run train"""
+    """Simulate wastewater treatment plants. Try: flowsheet open, or flowsheet run train"""
 
 
+app.command("open")(workbench.workbench)
 app.command()(run.run)
 app.command()(explain.explain)
 app.command()(retrofit.retrofit)

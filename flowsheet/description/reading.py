@@ -10,6 +10,7 @@ from flowsheet.description import matrix, yamlfile
 from flowsheet.description.document import FORMAT, Document, hops, plain, with_files
 from flowsheet.description.spelling import meant, respelt, respelt_setting
 from flowsheet.description.yamlfile import Path
+from flowsheet.files import CONFIGS, allowed
 from flowsheet.tables.text import read_text
 from processes.errors import InputError, did_you_mean
 
@@ -18,9 +19,6 @@ MAX_EXTENDS = 20
 # How the plants of the first release begin. A later one yields to a user's file of its name, which may be the older.
 FIRST_SHIPPED = ("a2o", "adm1", "bsm", "lilley", "mbr", "pst", "ribes", "sbr", "sorour", "whole_plant")
 MODEL_FILES = (".yaml", ".yml", *matrix.SUFFIXES)
-
-_PACKAGE = File(__file__).parent.parent
-CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"  # wheel or checkout
 
 
 def shipped() -> dict[str, File]:
@@ -48,9 +46,9 @@ def find(name: str | os.PathLike[str], folder: File = File(), unless: File | Non
     )
 
 
-def read(file: File, children: tuple[File, ...] = ()) -> Document:
-    """A plant file, laid over the one that it `extends`."""
-    data, lines = yamlfile.parse(read_text(file, MAX_BYTES), file)
+def read(file: File, children: tuple[File, ...] = (), text: str | None = None) -> Document:
+    """A plant file, or a `text` in its place, laid over the one that it `extends`."""
+    data, lines = yamlfile.parse(read_text(allowed(file), MAX_BYTES) if text is None else text, file)
     document = Document(data, {path: (str(file), line) for path, line in lines.items()} | {(): (str(file), 1)})
     if not isinstance(data, dict):
         raise document.error(
@@ -77,6 +75,13 @@ def read(file: File, children: tuple[File, ...] = ()) -> Document:
         raise document.error(("extends",), f"the files extend each other over {MAX_EXTENDS} deep. Join some of them.")
     base = read(parent, children)
     return _overlay(base, _anchored(respelt(document, base.data), file.parent))
+
+
+def parent_of(file: File, own: Mapping[str, Any]) -> dict[str, Any]:
+    """The data that a file with these settings inherits."""
+    names = [str(value) for key, value in own.items() if meant(key, ["extends"]) == "extends"]
+    data = read(find(names[0], file.parent, unless=file.resolve())).data if names else {}
+    return {key: value for key, value in data.items() if key not in ("name", "description")}
 
 
 def _overlay(parent: Document, child: Document) -> Document:
@@ -161,7 +166,7 @@ def _absolute(data: Any, folder: File) -> Any:
 def _located(name: str, folder: File) -> File:
     """A path may have been written on Windows."""
     typed, slashed = (folder / os.path.expanduser(text) for text in (name, name.replace("\\", "/")))
-    return slashed if slashed != typed and not os.path.exists(typed) and os.path.exists(slashed) else typed
+    return allowed(slashed if slashed != typed and not os.path.exists(typed) and os.path.exists(slashed) else typed)
 
 
 def _with_model(document: Document, folder: File) -> Document:

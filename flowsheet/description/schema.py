@@ -8,6 +8,7 @@ from flowsheet.description.evaluation import EvaluationSettings
 from units.fields import Duration, Factor, Number, Settings, Temperature
 
 MAX_UNITS = 1000
+VIEW = ("positions", "pinned")  # the settings that change no result
 
 TearMethod = Literal["newton", "anderson", "wegstein", "direct"]
 Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
@@ -64,6 +65,11 @@ class SolverSettings(Settings):
     integrator: Literal["auto", "native", "cvodes"] = Field("auto", description="Name one to check it by the other.")
 
 
+class Pinned(Settings):
+    sliders: tuple[str, ...] | None = Field(None, description="The addresses of settings.")
+    tiles: tuple[str, ...] | None = Field(None, description="The addresses of results.")
+
+
 class PlantFile(Settings):
     format: Literal[1] = Field(1, description="The version of this file format.")
     name: Text = Field("", description="A title.")
@@ -84,3 +90,4 @@ class PlantFile(Settings):
     positions: dict[str, tuple[Coordinate, Coordinate]] = Field(
         {}, description="The middle of each unit in the diagram, as [x, y] in points with y downwards."
     )
+    pinned: Pinned | None = Field(None, description="What the workbench keeps in view.")

@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from flowsheet.description import yamlfile
 from flowsheet.description.gujer import ModelFile
 from flowsheet.description.plant import Description
 from flowsheet.description.schema import PlantFile
+from flowsheet.description.yamlfile import inline
 from processes import MODELS
 from units import BLOCKS
 from units.fields import units_in
@@ -34,15 +34,11 @@ def commented(plant: Description, data: dict[str, Any]) -> str:
             lines += ["", "units:"]
             for name, settings in value.items():
                 kind = type(plant.units[name].block)
-                lines += [f"  # {headline(kind)}", f"  {_inline(name)}:"]
+                lines += [f"  # {headline(kind)}", f"  {inline(name)}:"]
                 lines += [line for field, given in settings.items() for line in _setting(kind, field, given, "    ")]
         else:
             lines += [""] * isinstance(value, (dict, list)) + _setting(PlantFile, key, value, indent="")
     return "\n".join(lines) + "\n"
-
-
-def _inline(value: Any) -> str:
-    return yamlfile.dump([value], inline=True).strip()[1:-1]
 
 
 def _setting(schema: Any, key: str, value: Any, indent: str) -> list[str]:
@@ -51,10 +47,10 @@ def _setting(schema: Any, key: str, value: Any, indent: str) -> list[str]:
     remark = " ".join([*unit, field.description or ""] if field else []).strip()
     rows = []
     if isinstance(value, list) and not indent:
-        rows = [f"  - {_inline(item)}" for item in value]
-    elif isinstance(value, dict) and (not indent or len(_inline(value)) > 50):
-        rows = [f"{indent}  {_inline(name)}: {_inline(item)}" for name, item in value.items()]
-    first = f"{indent}{key}:" + ("" if rows else f" {_inline(value)}")
+        rows = [f"  - {inline(item)}" for item in value]
+    elif isinstance(value, dict) and (not indent or len(inline(value)) > 50):
+        rows = [f"{indent}  {inline(name)}: {inline(item)}" for name, item in value.items()]
+    first = f"{indent}{key}:" + ("" if rows else f" {inline(value)}")
     return [f"{first:<38}  # {remark}" if remark else first, *rows]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,8 +14,9 @@ from flowsheet.description import guard
 from flowsheet.description.data import Data, snapshot
 from flowsheet.description.document import Document, files_in
 from flowsheet.description.gujer import model_named
-from flowsheet.description.schema import PlantFile
-from flowsheet.tables import Table, read_table
+from flowsheet.description.schema import VIEW, PlantFile
+from flowsheet.files import allowed
+from flowsheet.tables import Table, read_series
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Real
@@ -26,7 +28,7 @@ from units.stream import is_rest
 from units.table_format import TableFormat
 from units.waveform import Waveform
 
-RESERVED = {"plant", "extends", *PlantFile.__annotations__} - {"positions"}  # a unit of format 1 may have this name
+RESERVED = {"plant", "extends", *PlantFile.__annotations__} - {*VIEW}  # a unit of format 1 may have these names
 
 
 def map_numbers(value: Any, change: Callable[[str, float], Real], path: str = "") -> Any:
@@ -104,9 +106,10 @@ class Unit:
 
 def build(name: str, document: Document, plant_model: Model, day_zero: datetime | None = None) -> Unit:
     path, data = ("units", name), document.data["units"][name]
-    if name in RESERVED or not _is_name(name):
-        problem = "is a word of the plant file" if name in RESERVED else "cannot be used in an address"
-        raise document.error(path, f"the name '{name}' {problem}. Choose another, without '.' or '->'.")
+    try:
+        check_name(name)
+    except InputError as error:
+        raise document.error(path, error.problem) from None
     if not isinstance(data, dict) or not isinstance(data.get("type"), str):
         raise document.error((*path, "type"), f"a unit needs a type. {did_you_mean('', BLOCKS)}")
     try:
@@ -145,6 +148,12 @@ def build(name: str, document: Document, plant_model: Model, day_zero: datetime 
     return unit
 
 
+def check_name(name: str) -> None:
+    if name in RESERVED or not _is_name(name):
+        problem = "is a word of the plant file" if name in RESERVED else "cannot be used in an address"
+        raise InputError(f"the name '{name}' {problem}. Choose another, without '.' or '->'.")
+
+
 def _is_name(name: str) -> bool:
     return 0 < len(name) <= 100 and name == name.strip() and name.isprintable() and "." not in name and "->" not in name
 
@@ -160,7 +169,9 @@ def _check_ports(unit: Unit) -> None:
 
 def _read_table(file: str, wanted: Mapping[str, str], settings: TableFormat) -> Any:
     try:
-        status = os.stat(file)
+        status = os.stat(allowed(Path(file)))
+    except InputError:
+        raise
     except (OSError, ValueError):
         raise InputError(f"there is no file '{file}'. Paths are relative to the plant file.", field="file") from None
     as_json = settings.model_dump_json(include=set(TableFormat.model_fields))
@@ -169,4 +180,4 @@ def _read_table(file: str, wanted: Mapping[str, str], settings: TableFormat) -> 
 
 @lru_cache(maxsize=8)
 def _cached_table(file: str, changed: int, size: int, wanted: tuple[tuple[str, str], ...], settings: str) -> Any:
-    return read_table(file, dict(wanted), TableFormat.model_validate_json(settings))
+    return read_series(file, dict(wanted), TableFormat.model_validate_json(settings))

@@ -40,12 +40,12 @@ def address(path: Path) -> str:
 
 def parse(text: str, file: object = None) -> tuple[Any, dict[Path, int]]:
     """The data, and the line at which each path into it starts."""
-    text = _NUMBERED.sub(_quoted, _PASTED.sub("", text.replace("\xa0", " ")))
+    text = _cleaned(text)
     try:
         return _read(text, file)
     except yaml.MarkedYAMLError as error:
         if mended := _mended(text, file):
-            return mended
+            return _read(mended, file)
         line = min((mark.line for mark in (error.problem_mark, error.context_mark) if mark), default=0)
         rows = text.split("\n")
         last = error.problem_mark.line if error.problem_mark else line
@@ -60,20 +60,37 @@ def parse(text: str, file: object = None) -> tuple[Any, dict[Path, int]]:
         raise InputError("this is not a text file in YAML. Save it as plain text.", file=file) from None
 
 
+def readable(text: str) -> str:
+    """The YAML that `parse` takes a text for."""
+    try:
+        _read(text := _cleaned(text), None)
+    except yaml.YAMLError:
+        return _mended(text, None) or text
+    return text
+
+
+def events(text: str) -> Iterator[Any]:
+    return yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def _cleaned(text: str) -> str:
+    return _NUMBERED.sub(_quoted, _PASTED.sub("", text.replace("\xa0", " ")))
+
+
 def _read(text: str, file: object) -> tuple[Any, dict[Path, int]]:
-    reader = _Reader(yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)), file)
+    reader = _Reader(events(text), file)
     return reader.document(), reader.lines
 
 
-def _mended(text: str, file: object) -> tuple[Any, dict[Path, int]] | None:
+def _mended(text: str, file: object) -> str | None:
     """What text that is no YAML must have meant. A tab may stand for 2, 4 or 8 spaces, if that leaves one reading."""
     text = _TITLE.sub(_quoted, _INDENT.sub(lambda found: re.sub(r"[^\t]", " ", found[0]), text))
     text = _TIGHT.sub(lambda found: f"{found[1]}: ", text)
     readings = []
     for width in (2, 4, 8):
         with suppress(yaml.YAMLError, InputError):
-            readings.append(_read(text.expandtabs(width), file))
-    return readings[0] if readings and all(lines == readings[0][1] for _, lines in readings) else None
+            readings.append((text.expandtabs(width), _read(text.expandtabs(width), file)[1]))
+    return readings[0][0] if readings and all(lines == readings[0][1] for _, lines in readings) else None
 
 
 def _quoted(title: re.Match[str]) -> str:
@@ -197,6 +214,10 @@ class _Writer(yaml.SafeDumper):
 
 _Writer.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(f"{_FLOAT.pattern}$"), list("-+.0123456789"))
 _Writer.add_implicit_resolver("!curly", re.compile(f"{_CURLY.pattern}$"), list("“”„‘’«"))
+
+
+def inline(value: Any) -> str:
+    return dump([value], inline=True).strip()[1:-1]
 
 
 def dump(data: Any, inline: bool = False) -> str:

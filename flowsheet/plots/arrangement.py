@@ -12,7 +12,7 @@ from flowsheet.plots.captions import LEADING, Text, caption, width_of
 from flowsheet.plots.kinds import Kind, is_underflow, signals, sludge_streams, unit_kinds, water_line
 from flowsheet.plots.placing import Place, Tie, place
 from flowsheet.plots.routing import CORNER, PITCH, Box, Label, Line, Point, route
-from flowsheet.plots.style import short
+from flowsheet.plots.style import PAINTS, short
 from units.block import MAIN
 
 FIGURE = "88,888"  # the room that each stream has for a number
@@ -25,6 +25,7 @@ class Shape(NamedTuple):
     caption: list[Text]
     ports: dict[str, bool]  # its outflows by address, and whether each leaves by a hopper
     has_inlet: bool
+    colours: tuple[str, str]  # of its fill and its outline
 
 
 class Route(NamedTuple):
@@ -79,7 +80,7 @@ def arrange(plant: Described | Description | Sketched, notes: Mapping[str, str] 
     shapes = {}
     for name, unit in sketch.units.items():
         ports = {unit.stream(p): kinds[name] == "separator" and p not in (MAIN, *unit.block.draws) for p in unit.ports}
-        shapes[name] = Shape(boxes[name], kinds[name], captions[name], ports, unit.block.has_inlet)
+        shapes[name] = Shape(boxes[name], kinds[name], captions[name], ports, unit.block.has_inlet, PAINTS[kinds[name]])
     drawn = [one._replace(points=line.points, label=line.label) for one, line in zip(routes, lines, strict=True)]
     everything = [*boxes.values(), *(k.room for k in lines if k.room), *((*p, *p) for k in lines for p in k.points)]
     lefts, tops, rights, bottoms = zip(*everything or [(0.0, 0.0, 0.0, 0.0)], strict=True)

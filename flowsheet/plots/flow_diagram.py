@@ -6,7 +6,7 @@ from flowsheet.description.plant import Described, Description, description_of
 from flowsheet.plots.arrangement import arrange
 from flowsheet.plots.captions import LEADING, Text, number, width_of
 from flowsheet.plots.routing import CORNER, Box
-from flowsheet.plots.style import ALERT, GREY, INK, SLUDGE, WATER, new_axes, plain
+from flowsheet.plots.style import ALERT, GREY, INK, PAINTS, SIGNAL, SLUDGE, WATER, new_axes, plain
 from flowsheet.results.solution import Solution, Solved, solution_of
 
 if TYPE_CHECKING:
@@ -14,23 +14,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MARGIN, KEY = 6.0, 26.0
-SIGNAL = "#8659a8"
 PENS: dict[str, dict[str, Any]] = {
     "water line": {"color": WATER, "linewidth": 2.0},
     "other water": {"color": WATER, "linewidth": 1.1},
     "sludge": {"color": SLUDGE, "linewidth": 1.3},
     "signal": {"color": SIGNAL, "linewidth": 0.7, "linestyle": (0, (4, 2.5))},
-}
-PAINTS = {  # fill, outline
-    "terminal": ("#ffffff", GREY),
-    "aerated": ("#d6eaf8", WATER),
-    "anoxic": ("#e0f0e3", "#3f7a57"),
-    "anaerobic": ("#f7f0cd", "#8f7d1e"),
-    "tank": ("#e9edf0", "#4a5a68"),
-    "separator": ("#edf0f3", "#4a5a68"),
-    "sludge": ("#f6e6d2", SLUDGE),
-    "junction": ("#fafbfc", GREY),
-    "control": ("#f5effa", SIGNAL),
 }
 
 

@@ -12,6 +12,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INK, GREY, WATER, SLUDGE, ALERT = "#1d2730", "#5d6b78", "#1f6391", "#8a5a2b", "#c8372d"
+SIGNAL = "#8659a8"
+PAINTS = {  # fill, outline
+    "terminal": ("#ffffff", GREY),
+    "aerated": ("#d6eaf8", WATER),
+    "anoxic": ("#e0f0e3", "#3f7a57"),
+    "anaerobic": ("#f7f0cd", "#8f7d1e"),
+    "tank": ("#e9edf0", "#4a5a68"),
+    "separator": ("#edf0f3", "#4a5a68"),
+    "sludge": ("#f6e6d2", SLUDGE),
+    "junction": ("#fafbfc", GREY),
+    "control": ("#f5effa", SIGNAL),
+}
 COLOURS = (WATER, "#d9822b", "#3a9463", "#8659a8", SLUDGE, "#4fb0c6", "#c95c8e", "#8c9a2e", GREY)
 INSET: dict[str, Any] = {"edgecolor": "none", "framealpha": 0.9, "fontsize": 8.5}  # a legend within the axes
 # Fonts of Windows, macOS and Linux with scripts that matplotlib's own lacks.

@@ -10,6 +10,7 @@ import numpy as np
 
 from flowsheet import __version__
 from flowsheet.description.plant import Description
+from flowsheet.description.schema import VIEW
 from flowsheet.equations.cache import exclusive, system_of
 from flowsheet.results.provenance import data_files, plant_file
 from flowsheet.solvers.start import cold
@@ -21,8 +22,8 @@ def digest(data: Any) -> str:
 
 
 def fingerprint(plant: Description, steady: bool) -> str:
-    if "positions" in plant.document.data:  # they change no result
-        plant = Description(plant.document.replaced(("positions",), None, ""), plant)
+    for key in plant.document.data.keys() & {*VIEW}:
+        plant = Description(plant.document.replaced((key,), None, ""), plant)
     data, files = plant_file(plant), list(data_files(plant).values())
     own = [type(unit.block) for unit in plant.units.values() if unit.type not in BLOCKS.shipped]
     code = [list(_code(member)) for kind in own for base in kind.__mro__[:-1] for member in _methods(base)]

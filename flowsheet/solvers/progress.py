@@ -7,7 +7,9 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-listener: ContextVar[Callable[[str, float | None], None] | None] = ContextVar("listener", default=None)
+Listener = Callable[[str, float | None], None]
+
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def report(stage: str, done: float | None = None) -> None:
@@ -17,8 +19,11 @@ def report(stage: str, done: float | None = None) -> None:
 
 
 @contextmanager
-def progress_bar(wanted: bool | None = None) -> Iterator[None]:
-    """A bar that appears after a second. By default on a terminal or in a notebook, unless someone listens already."""
+def progress_bar(wanted: bool | Listener | None = None) -> Iterator[None]:
+    """A bar that appears after a second. By default on a terminal or in a notebook, unless someone listens already.
+
+    A function is called in its place.
+    """
     if wanted is None:
         wanted = listener.get() is None and ((sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules)
     began, bars = time.monotonic(), list[Any]()
@@ -35,5 +40,5 @@ def progress_bar(wanted: bool | None = None) -> Iterator[None]:
                 bar.update(bar.task_ids[0], description=stage, total=None if done is None else 1, completed=done)
 
         if wanted:
-            stack.callback(listener.reset, listener.set(show))
+            stack.callback(listener.reset, listener.set(wanted if callable(wanted) else show))
         yield

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from flowsheet.api.plant import Plant
+from flowsheet.arguments import checked
 from flowsheet.description.plant import Description, description_of
 from flowsheet.studies.cases import Question
 from flowsheet.studies.measurement_file import OWN, Addresses, Format, Rows, from_file, from_frame
@@ -31,6 +32,19 @@ class Measurements(NamedTuple):
     units: dict[str, str]
     conditions: list[str]  # the settings that the table gives
     notes: list[str]
+
+
+@checked
+def read_measurements(plant: Plant, data: Data, format: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Measurements as `calibrate` reads them: a row for each, with `address`, `measured` and, in a run, its day `t`.
+
+    What was assumed is in `attrs["notes"]`.
+    """
+    found = read(
+        plant, data, {}, False, description_of(plant).document.validate(Format, dict(format or {}), ("format",))
+    )
+    found.points.attrs["notes"] = found.notes
+    return found.points
 
 
 def read(

@@ -13,7 +13,7 @@ from typing import Any, Self, TypedDict
 
 from flowsheet.description.plant import description_of
 from flowsheet.files import is_ours
-from flowsheet.solvers.progress import progress_bar, report
+from flowsheet.solvers.progress import Listener, progress_bar, report
 from flowsheet.solvers.steady import check_solver
 from flowsheet.studies.cases import SOLVER, Batch, Question, Row, solve
 from flowsheet.studies.folder import output_of
@@ -35,7 +35,7 @@ class Options(TypedDict, total=False):
     workers: int | None  # local processes: by default one a core, and with 1 none but this one
     scheduler: Any  # a Dask scheduler's address, or a client
     solver: str | None  # simultaneous, unless this says sequential
-    progress: bool | None  # by default, on a terminal and in a notebook
+    progress: bool | Listener | None  # a bar, by default on a terminal and in a notebook; or a function (stage, share)
 
 
 class Runner:

@@ -7,13 +7,14 @@ Its stages: cells (`text`, `grid`, `workbook`); shape (`header`, `rows`, `shape`
 import gc
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
 
 import numpy as np
 
+from flowsheet.tables.grid import MAX_BYTES
 from flowsheet.tables.header import Names
 from flowsheet.tables.meaning import assign, mapped
 from flowsheet.tables.notes import some
@@ -24,7 +25,7 @@ from processes.errors import InputError
 from units.quantities import convert
 from units.table_format import TableFormat
 
-__all__ = ["Reading", "Table", "TableFormat", "read_header", "read_table"]
+__all__ = ["MAX_BYTES", "Reading", "Table", "TableFormat", "read_header", "read_table"]
 
 _NO_SETTINGS = TableFormat.model_construct()
 
@@ -87,6 +88,21 @@ def read_table(
         if fill and t is not None:
             fill_gaps(t, columns, notes)
         return Table(t, columns, lines, notes, values.start, gaps, readings, os.fspath(path))
+
+
+def read_series(path: str | os.PathLike[str], wanted: Mapping[str, str], format: TableFormat) -> Table:
+    """A table over time. The sheet of a single sample needs no date: it holds from day 0 on."""
+    try:
+        return read_table(path, wanted, format)
+    except InputError as error:
+        with suppress(InputError):
+            if "is known as a time" in error.problem:
+                table = read_table(path, wanted, format, timed=False)
+                sample = {name: values[~table.gaps[name]] for name, values in table.columns.items()}
+                if all(len(values) == 1 for values in sample.values()):
+                    readings = [reading._replace(gaps=reading.gaps and 0) for reading in table.readings]
+                    return Table(np.zeros(1), sample, table.lines[:1], table.notes, None, {}, readings, table.file)
+        raise
 
 
 def _values(sheet: Sheet, wanted: Mapping[str, str], format: TableFormat) -> Values:
