@@ -41,9 +41,9 @@ class Draft(Sketched):
         self._read: bytes | None = None  # the file as it was opened or saved
 
     @classmethod
-    def open(cls, plant: str | os.PathLike[str]) -> Self:
-        """A plant file by its path, or a shipped one by its name."""
-        file = allowed(reading.find(plant))
+    def open(cls, plant: str | os.PathLike[str], *, shipped: bool = False) -> Self:
+        """A plant file by its path, or a shipped one by its name; with `shipped`, only the latter."""
+        file = allowed(reading.find(f"{Path(plant).stem}.yaml", CONFIGS) if shipped else reading.find(plant))
         read_text(file, reading.MAX_BYTES)  # it refuses what is too large, or no text
         content = file.read_bytes()
         draft = cls(file, content.decode(_encoding(content)))
@@ -194,6 +194,10 @@ class Draft(Sketched):
         return os.path.exists(self.file) and self.file.read_bytes() != self._read
 
     @property
+    def is_shipped(self) -> bool:
+        return self.file.resolve().parent == CONFIGS.resolve()
+
+    @property
     def is_saved(self) -> bool:
         return self._read is not None and self._content() == self._read
 
@@ -208,7 +212,7 @@ class Draft(Sketched):
 
     def save(self, *, overwrite: bool = False) -> Self:
         """Write its file, and give the draft to go on with."""
-        if allowed(self.file).parent == CONFIGS:
+        if allowed(self.file) and self.is_shipped:
             raise InputError("a shipped plant stays as it is. Save a copy: Draft(FILE, draft.text).", file=self.file)
         if self.is_outdated and not overwrite:
             problem = "exists already" if self._read is None else "has changed since it was opened"

@@ -74,7 +74,8 @@ class Document:
             if isinstance(data, list) and str(keys[0]).isdigit() and int(keys[0]) < len(data):
                 return [within(item, keys[1:]) if i == int(keys[0]) else item for i, item in enumerate(data)]
             old = data if isinstance(data, dict) else {}
-            return {k: v for k, v in (old | {keys[0]: within(old.get(keys[0]), keys[1:])}).items() if v is not None}
+            new = old | {keys[0]: within(old.get(keys[0]), keys[1:])}
+            return {k: v for k, v in new.items() if v is not None or k != keys[0]}
 
         if origin is None:
             return replace(self, data=within(self.data, path))

@@ -6,7 +6,7 @@ from flowsheet.description.plant import Described, Description, description_of
 from flowsheet.plots.arrangement import arrange
 from flowsheet.plots.captions import LEADING, Text, number, width_of
 from flowsheet.plots.routing import CORNER, Box
-from flowsheet.plots.style import ALERT, GREY, INK, PAINTS, SIGNAL, SLUDGE, WATER, new_axes, plain
+from flowsheet.plots.style import ALERT, INK, PAINTS, SIGNAL, SLUDGE, WATER, new_axes, plain
 from flowsheet.results.solution import Solution, Solved, solution_of
 
 if TYPE_CHECKING:
