@@ -29,11 +29,12 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-docs: .venv/installed
+docs: .venv/installed-dev
 	$(BIN)/flowsheet validate --out docs --overwrite
 	cd docs/images && ../../$(BIN)/python ../../examples/readme_pictures.py
+	$(BIN)/python benchmarks/cases/with_browser.py picture docs/images/workbench.png
 
-benchmarks: .venv/installed
+benchmarks: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
 
 $(BIN)/python:

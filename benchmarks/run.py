@@ -1,10 +1,10 @@
 """Times flowsheet and its peers one after another, and prints each ratio beside its target.
 
-    python benchmarks/run.py [speed] [dynamic] [scale] [studies] [bsm2]
+    python benchmarks/run.py [speed] [dynamic] [scale] [studies] [bsm2] [workbench]
 
 Each peer is installed from PyPI into an environment of its own, under benchmarks/.peers. Two of them need Python 3.12:
 name it in PEER_PYTHON unless `python3.12` is on the path. Run this on Linux or macOS, with nothing else running.
-The first release is taken from this repository's history.
+The workbench needs Chromium and the `dev` extra. The first release is taken from this repository's history.
 """
 
 import json
@@ -42,7 +42,7 @@ def output(*line, **variables):
 
 @cache
 def python_of(tool):
-    if tool in OURS:
+    if tool in (*OURS, "browser"):
         return sys.executable
     home = HERE / ".peers" / tool
     if not home.exists():
@@ -218,8 +218,14 @@ def bsm2():
     within("BSM2, 609 days: memory", ours["megabytes"], "limit", 1500, 1, "MB")
 
 
+def workbench():
+    found = case("browser", "slider")
+    allowed = f"300 ms, or three bare solves of {found['bare']:.2g} s; the slowest took {found['slowest']:.2g} s"
+    within("A slider on `train`, until its result is shown", found["seconds"], allowed, max(0.3, 3 * found["bare"]), 1)
+
+
 if __name__ == "__main__":
-    groups = {group.__name__: group for group in (speed, dynamic, scale, studies, bsm2)}
+    groups = {group.__name__: group for group in (speed, dynamic, scale, studies, bsm2, workbench)}
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its byte code
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Case | flowsheet | Against | Ratio | Target | | Accuracy |\n|---|--:|--:|--:|---|---|---|")

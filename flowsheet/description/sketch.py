@@ -1,6 +1,7 @@
 """A plant as far as it can be made out, with all that is wrong with it. An editor shows this until it is whole."""
 
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -70,6 +71,12 @@ def _each_field(schema: type[BaseModel], document: Document, path: Path, problem
     return found
 
 
+@cache
+def _unwired(kind: Any) -> Any:
+    """A block that reads and drives nothing, as the addresses may be what it lacks."""
+    return type(kind.__name__, (kind,), {"__module__": __name__, "reads": lambda _: [], "writes": lambda _: {}})
+
+
 def _unit(name: str, document: Document, model: Model, problems: list[InputError]) -> Unit:
     """The unit, or a stand-in that has its ports."""
     try:
@@ -81,8 +88,8 @@ def _unit(name: str, document: Document, model: Model, problems: list[InputError
     if kind in BLOCKS:
         settings = _each_field(BLOCKS[kind], document, ("units", name), own)
         with suppress(Exception):  # a block with settings missing may raise anything
-            half = Unit(name, kind, BLOCKS[kind].model_construct(**settings), model, model, {}, {})
-            _ = half.ports, half.numbers, half.block.reads(), half.block.writes(), half.block.has_inlet
+            half = Unit(name, kind, _unwired(BLOCKS[kind]).model_construct(**settings), model, model, {}, {})
+            _ = half.ports, half.numbers
             unit = half
     if first.field is None or not first.field.startswith(name):  # it lies in a data file
         first = document.error(("units", name, "file"), str(first))

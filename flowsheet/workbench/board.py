@@ -76,6 +76,8 @@ class Tiles:
                     self._tile(*tile)
                 if answer:
                     tool("add", "Pin a result", self._choose)
+                elif not tiles:
+                    ui.label("The results will stand here.").classes("note")
 
     def _tile(self, address: str, value: Any, unit: str, limit: float | None) -> None:
         judged = limit is not None and value is not None

@@ -161,8 +161,8 @@ class Desk:
                 seen = now
                 with suppress(OSError, flowsheet.InputError):
                     await self._look()
-            elif now > seen + UNSEEN and not (self.runner.is_busy or self.solver.is_busy):
-                self.close()
+            elif now > seen + UNSEEN:
+                self.rest()
 
     async def _look(self) -> None:
         """An outside edit is taken if nothing is lost by that."""
@@ -182,6 +182,11 @@ class Desk:
         if not self.solver.is_running:
             await self.solver.run(jobs.solve, self.source)
         return await self.solver.run(job, *arguments)
+
+    def rest(self) -> None:
+        """Frees the memory of idle workers."""
+        if not (self.runner.is_busy or self.solver.is_busy):
+            self.close()
 
     def close(self) -> None:
         self.solver.end()

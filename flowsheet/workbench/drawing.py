@@ -29,7 +29,7 @@ class Canvas(ui.element, component="static/canvas.js"):
         super().__init__()
         self._view, self.measure = view, "Q"
         for event in (self.add, self.shift, self.connect, self.draw_off, self.delete_selected, self.take_file):
-            self.on(event.__name__.replace("_", ""), lambda e, handler=event: guarded(handler)(*e.args))
+            self.on(event.__name__.replace("_", ""), lambda e, handler=event: guarded(handler)(*e.args or ()))
         self.on("choose", lambda event: view.select(*event.args))
         self.on("rename", lambda: view.tell("rename"))
         view.on("drawing", self._draw)
@@ -45,17 +45,19 @@ class Canvas(ui.element, component="static/canvas.js"):
             for name, shape in units.items()
         ]
         plain = json.dumps({"units": shapes, "routes": [route._asdict() for route in routes], "bounds": bounds})
-        self.props.update(json.loads(plain))
-        self.props["ordered"] = not drawn.data.get("positions")
-        self.update()
+        self._give(**json.loads(plain), ordered=not drawn.data.get("positions"))
 
     def annotate(self) -> None:
         view = self._view
         values = view.desk.shown.values if view.desk.shown else {}
         addresses = [(r.names[0], f"{r.names[0]}.{self.measure}") for r in view.desk.drawn.arrangement.routes]
-        self.props["notes"] = [[name, shown(values[address])] for name, address in addresses if address in values]
-        self.props["selected"] = [view.unit, view.stream]
-        self.update()
+        notes = [[name, shown(values[address])] for name, address in addresses if address in values]
+        self._give(notes=notes, selected=[view.unit, view.stream])
+
+    def _give(self, **props: Any) -> None:
+        if any(self.props.get(name) != value for name, value in props.items()):
+            self.props.update(props)
+            self.update()
 
     async def add(self, kind: str, x: float, y: float) -> None:
         taken = {*self._view.units, *Draft.schema.model_fields}
@@ -164,10 +166,11 @@ def palette(canvas: Canvas) -> None:
             headings += [ui.label(title).classes("heading")] if names else []
             for name in names:
                 about = headline(flowsheet.BLOCKS[name])
-                with ui.element("button").classes("kind") as item:
+                with box("kind").props("role=button tabindex=0") as item:
                     box("swatch", title.split()[0].lower())
                     ui.label(name.replace("_", " "))
                 item.props.update({"draggable": "true", "title": about, "data-block": name})
                 item.on("dragstart", js_handler="e => e.dataTransfer.setData('text/block', e.target.dataset.block)")
-                item.on("click", lambda name=name: canvas.run_method("addFree", name))
+                for event in ("click", "keydown.enter"):
+                    item.on(event, lambda name=name: canvas.run_method("addFree", name))
                 items.append((item, f"{name.replace('_', ' ')} {about}".lower()))

@@ -1,6 +1,7 @@
 """The settings and results of what is selected: a unit, a stream, or else the plant."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -37,7 +38,7 @@ class Inspector:
         elif unit:
             title, about, rows = str(view.units[unit].get("type")), headline(kind) if kind else "", self._unit(unit)
         else:
-            title, about, rows = "Plant", "", self._plant()
+            title, about, rows = "Plant", self._inherited(), self._plant()
         self._title.text, self._about.text = title.replace("_", " ") if unit else title, about
         self._delete.set_visibility(bool(route or unit))
         self._faults.text = "" if route else " ".join(self._blame(rows, unit))
@@ -45,6 +46,12 @@ class Inspector:
         for row in rows:
             row.pinned = row.address in sliders if row.kind == "number" and row.pinned is not None else row.pinned
         self._fields.show(rows)
+
+    def _inherited(self) -> str:
+        files = [Path(file) for file in self._view.desk.drawn.draft.sources if file.endswith((".yaml", ".yml"))]
+        own = self._view.desk.folder.path
+        names = [file.name if file.is_relative_to(own) else f"the shipped {file.stem}" for file in files]
+        return f"It builds on {' and '.join(names)}." if names else ""
 
     def _unit(self, name: str) -> list[Row]:
         view, (shapes, routes, _) = self._view, self._view.desk.drawn.arrangement

@@ -9,7 +9,7 @@ from typing import Any
 
 Schema = dict[str, Any]
 
-NONE = "none"
+NONE = "not set"
 
 
 @dataclass

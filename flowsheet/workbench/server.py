@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import signal
 import socket
 import webbrowser
 from collections.abc import Sequence
@@ -24,6 +25,7 @@ from flowsheet.workbench.page import workbench
 from flowsheet.workbench.widgets import COLOURS, box
 from flowsheet.workbench.worker import said
 
+AWAKE = 3  # desks, the last that were opened
 STATIC = Path(__file__).with_name("static")
 
 
@@ -65,6 +67,9 @@ class Site:
                 desk = self.desks[name] = Desk(self.folder, draft)
             if asked is self.first:
                 self.first = {"plant": name}
+        self.desks[desk.name] = self.desks.pop(desk.name)
+        for other in list(self.desks.values())[:-AWAKE]:
+            other.rest()
         workbench(desk)
         return ui.navigate.history.replace(f"/?{urlencode({'plant': desk.name})}")
 
@@ -98,6 +103,7 @@ def serve(path: Path, plant: str | None, port: int, browser: bool, plugins: Sequ
         if browser:
             app.on_startup(lambda: asyncio.to_thread(webbrowser.open, address))
         config = uvicorn.Config(guard, log_level="warning", timeout_graceful_shutdown=1, proxy_headers=False)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers end too
         try:
             with suppress(KeyboardInterrupt):
                 uvicorn.Server(config).run([listener])

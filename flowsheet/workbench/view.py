@@ -13,6 +13,7 @@ from flowsheet.workbench.rows import Form, Row, Schema
 
 USUAL_TILES = ("TP", "NH4", "TN", "TSS", "COD", "VFA")
 FIGURES = ("plant.VFA_supplied", "plant.SRT", "plant.VFA_produced")
+SIZES = ("volume", "area", "diameter", "height")  # they lead a form
 NOT_IN_FORM = ("format", "model", "units", "connections", "positions", "pinned")  # they are drawn or chosen
 
 
@@ -97,7 +98,9 @@ class View:
         if not (kind := self.kind(unit) if unit else flowsheet.Draft.schema):
             return []
         form = self.form(kind)
-        names = [name for name in form.schema["properties"] if unit or name not in NOT_IN_FORM]
+        declared = (name for base in kind.__mro__ for name in vars(base).get("__annotations__", ()))  # its own first
+        names = [name for name in dict.fromkeys([*SIZES, *declared]) if name in form.schema["properties"]]
+        names = [name for name in names if unit or name not in NOT_IN_FORM]
         return list(form.rows(names, self.units[unit] if unit else self.desk.drawn.data, f"{unit}." if unit else ""))
 
     # What is pinned

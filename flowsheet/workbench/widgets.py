@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from nicegui import ui
@@ -95,24 +94,30 @@ class Fields(ui.element, component="static/form.js"):
 
     def show(self, rows: Iterable[Row]) -> None:
         self._rows = {f"{row.address} {row.kind}": row for row in rows}
-        self.props["rows"] = [asdict(row) | {"key": key, "choices": None} for key, row in self._rows.items()]
-        self.update()
+        plain = [vars(row) | {"key": key, "choices": None} for key, row in self._rows.items()]
+        if plain != self.props.get("rows"):
+            self.props["rows"] = plain
+            self.update()
 
 
 class Chart(ui.echart):
     def __init__(self) -> None:
         super().__init__({}, renderer="svg")
         self.classes("chart")
+        self._drawn: object = None
 
     def draw(self, title: str, x: dict[str, Any], series: list[dict[str, Any]], y: Mapping[str, Any] = {}) -> None:
         axis = {"axisLabel": {"fontSize": 11, "color": GREY, "hideOverlap": True}, "nameLocation": "middle"}
+        if self._drawn == (asked := (title, x, series, y)):
+            return
+        self._drawn = asked
         self.options.clear()
         self.options.update(
             animation=False,
             color=COLOURS,
             title={"text": title, "left": 4, "top": 2, "textStyle": {"fontSize": 12, "color": "#1d2730"}},
             tooltip={"trigger": "axis", "renderMode": "richText", "confine": True},
-            grid={"left": 12, "right": 18, "top": 30, "bottom": 22 if "name" in x else 4, "containLabel": True},
+            grid={"left": 12, "right": 28, "top": 30, "bottom": 22 if "name" in x else 4, "containLabel": True},
             xAxis=axis | {"type": "value", "nameGap": 22, "splitLine": {"show": False}} | x,
             yAxis=axis | {"type": "value", "splitNumber": 4} | dict(y),
             series=series,

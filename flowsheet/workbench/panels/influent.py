@@ -85,7 +85,7 @@ class Influent(Panel):
                 meant.on_value_change(partial(guarded(self._correct), name, reading, "meaning"))
                 units = list(dict.fromkeys([unit, *UNITS.get(reading["unit"], OF_MATTER)] if meaning else [unit]))
                 labels = {each: each + " (assumed)" * (each == unit and reading["assumed"]) for each in units}
-                stated = field(ui.select(labels, value=unit), 160).set_enabled(len(units) > 1)
+                stated = field(ui.select(labels, value=unit), 185).set_enabled(len(units) > 1)
                 stated.props["aria-label"] = f"Unit of {reading['column']}"
                 stated.on_value_change(partial(guarded(self._correct), name, reading, "unit"))
                 ends = dict.fromkeys(shown(reading[end]) for end in ("low", "high") if reading[end] is not None)

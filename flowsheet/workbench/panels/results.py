@@ -81,7 +81,7 @@ class Explain(Panel):
     def build(self) -> None:
         self._explained: object = None
         with box("controls"):
-            self.chosen = field(ui.select([], label="Of", clearable=True, on_change=self.show), 150)
+            self.chosen = field(ui.select([], label="What to explain", clearable=True, on_change=self.show), 150)
             code_button(self._code)
         self.content = box("content", "live")
 

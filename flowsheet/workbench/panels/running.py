@@ -22,7 +22,7 @@ from flowsheet.workbench.widgets import (
     titled,
 )
 
-STARTS = {"": "steady state", "first_day": "first day", "cold": "cold"}
+STARTS = {"": "steady", "first_day": "first day", "cold": "cold"}
 GRACE = 2.0  # s in which a cancelled run may end by itself, and so keep what it has
 
 

@@ -130,11 +130,11 @@ def test_an_outside_edit_shows_up_and_neither_side_is_overwritten(bench, serve):
 
 def test_a_slow_or_failed_solve_leaves_the_page_alive_and_shows_no_old_result(bench, serve):
     (serve.folder / "own.py").write_text(
-        "import time\nimport flowsheet\n\n\nclass Pipe(flowsheet.Block):\n"
+        "import multiprocessing, time\nimport flowsheet\n\n\nclass Pipe(flowsheet.Block):\n"
         '    """A pipe of my own."""\n\n    wait: flowsheet.fields.Factor = 0.0\n\n'
-        "    def initial(self, feed, model):\n"
-        "        time.sleep(600 * (self.wait == 1))\n"
-        "        return super().initial(feed, model)\n"
+        "    def notes(self):\n"
+        "        time.sleep(600 * (self.wait == 1 and bool(multiprocessing.parent_process())))\n"
+        "        return []\n"
     )
     plant = "extends: bsm1\nunits: {pipe: {type: pipe}}\nconnections: [clarifier -> pipe -> effluent]\n"
     targets = "targets: {t: {hold: effluent.NH4, at: 2, vary: tank5.kla, between: [10, 300]}}\n"
