@@ -7,8 +7,8 @@ import casadi as ca
 import numpy as np
 
 from processes.errors import InputError, did_you_mean
-from processes.maths import Real, Vector, array, positive, stack, unstack
-from processes.model import Component, Model, Names
+from processes.maths import TINY, Real, Vector, array, exp, positive, stack, unstack
+from processes.model import OXIDISED, Component, Model, Names
 
 TEMPERATURE = Component("T", "°C", "temperature", signed=True, scale=1.0)
 
@@ -106,10 +106,14 @@ class Kinetics:
             )
         return C
 
-    def stripping(self, C: Vector) -> dict[str, Real]:
-        """What aeration removes, per m3 and unit of KLa."""
+    def stripping(self, C: Vector, air: Real = None) -> dict[str, Real]:
+        """What aeration removes, per m3 and unit of KLa. With the `air` for those, the bubbles may saturate."""
         names = self.definition.equations.stripped
-        return dict(zip(names, unstack(self._rates(C)[-len(names) :]), strict=True)) if names else {}
+        rates = dict(zip(names, unstack(self._rates(C)[-len(names) :]), strict=True)) if names else {}
+        for name, solubility in self.definition.saturating.items() if air is not None else ():
+            filled = solubility(self.temperature(C), self.p) / air
+            rates[name] = rates[name] * (1 - exp(-filled)) / (filled + TINY)
+        return rates
 
     @cached_property
     def measures(self) -> dict[str, str]:
@@ -135,7 +139,7 @@ class Kinetics:
             "BOD5": ("BOD5", lambda c: True),
             "TSS": ("TSS", lambda c: True),
             "VSS": ("VSS", lambda c: True),
-            "TKN": ("N", lambda c: c.role not in ("NO3", "N2")),
+            "TKN": ("N", lambda c: c.role not in OXIDISED),
             "TN": ("N", lambda c: c.role != "N2"),
             "NH4": ("N", lambda c: c.role == "NH4"),
             "NO3": ("N", lambda c: c.role == "NO3"),

@@ -13,6 +13,7 @@ from processes.errors import InputError, did_you_mean
 from processes.maths import Real, Vector, positive, stack, unstack
 
 CONSERVED = ("COD", "N", "P", "C", "charge")
+OXIDISED = ("NO3", "NO2", "intermediate", "N2O", "N2")  # the roles of nitrogen that is no Kjeldahl nitrogen
 COMPONENT = 'Component("S_T", "g/m3")'  # an example, for messages
 
 Content = float | str | Callable[[Any], Real]  # a number, a parameter's name, or a function of the parameters
@@ -32,7 +33,7 @@ class Component:
     charge: Content = 0.0
     TSS: Content = 0.0
     BOD5: Content = 0.0
-    role: str = ""  # O2, NH4, NO3, N2, PO4, VFA, alkalinity or organism
+    role: str = ""  # O2, NH4, one of OXIDISED, PO4, VFA, alkalinity or organism
     stored_in: str = ""  # the organism that holds this storage product
     seed: float = 0.0  # concentration in the sludge that inoculates a cold start
     scale: float = 0.1  # below this concentration, errors are judged as absolute ones
@@ -45,7 +46,7 @@ class Component:
     @property
     def organic(self) -> bool:
         """Whether a laboratory's COD counts it."""
-        return bool(self.COD) and self.role not in ("O2", "NO3", "N2")
+        return bool(self.COD) and self.role not in ("O2", *OXIDISED)
 
     @property
     def particulate(self) -> bool:
@@ -152,6 +153,9 @@ class Model:
     active: tuple[str, ...] = ()  # those that it has
     base: "Model | None" = None  # the model without them, if they are all that was added to it
     conditions: tuple[Component, ...] = ()  # those of `derived` that an explanation names as limits of a rate
+    # For a gas that fills the bubbles: (T, p) -> its KLa over that of oxygen, times its solubility, liquid over gas
+    saturating: Mapping[str, Callable[[Real, Any], Real]] = field(default_factory=dict)
+    unfitted: Mapping[str, str] = field(default_factory=dict)  # parameter -> what a run says until it is changed
 
     def __post_init__(self) -> None:
         _all_are(Component, self.components, "components", COMPONENT)

@@ -38,9 +38,14 @@ class Accounting(Settings):
         """What the block holds, for balances and the sludge age. A cell with a name gets addresses of its own."""
         return {}
 
+    def attached(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
+        """The same for what is fixed in it, as a biofilm is. That is no part of its volume, or of the sludge age."""
+        return {}
+
     def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
         """The cells in which the model's processes run."""
-        return list(self.contents(state, feed, model).values()) if self.biological else []
+        cells = self.contents(state, feed, model) | self.attached(state, feed, model)
+        return list(cells.values()) if self.biological else []
 
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         """What enters per day (or leaves, if negative) other than by streams: components, gases, or `water`."""

@@ -53,8 +53,11 @@ class Audit:
 
     @cached_property
     def inventory(self) -> Compiled:
-        cells = [(node, cell) for node in self.network.nodes.values() for cell in node.contents.values()]
-        return self._observe(sum(self._carried(q, *cell, node) for node, cell in cells) for q in self.quantities)
+        def held(quantity: str, node: Node) -> Real:
+            cells = [*node.contents.values(), *(node.attached.values() if quantity != "water" else ())]
+            return sum(self._carried(quantity, *cell, node) for cell in cells)
+
+        return self._observe(sum(held(q, node) for node in self.network.nodes.values()) for q in self.quantities)
 
     def closure(self, totals: np.ndarray, held: np.ndarray, accumulated: np.ndarray | float = 0.0) -> dict[str, float]:
         """In, less out, less gas exchange, less accumulation, over in. Where nothing enters, over what is held."""

@@ -74,6 +74,8 @@ def of_plant(network: Network) -> Figures:
     escaped = [-n.exchange["CH4"] for n in nodes.values() if "CH4" in n.exchange and "methane" not in n.reports]
     if escaped or any("methane" in node.reports for node in nodes.values()):
         figures["methane"] = Value(reported("methane") + sum(escaped) / 4000, "kg CH4/d")  # 4 g of COD to the gram
+    if any("N2O_emitted" in node.reports for node in nodes.values()):
+        figures["N2O"] = Value(reported("N2O_emitted"), "kg N/d")
     values = {name: figure.value for name, figure in figures.items()}
     return Figures(figures | money.of_plant(network, values) | footprint.of_plant(network, values), per)
 

@@ -14,7 +14,7 @@ SOURCES = ("electricity", "heat", "N2O", "N2O_effluent", "methane", "chemicals",
 
 
 def of_plant(network: Network, of: Mapping[str, Real]) -> dict[str, Value]:
-    """`of` has the plant's other figures. An `N2O` among them, in kg N2O/d, takes the place of the emission factor."""
+    """`of` has the plant's other figures. An `N2O` among them, in kg N/d, takes the place of the emission factor."""
     layout, factors = network.layout, network.evaluation.footprint
     influent = [name for name, link in layout.links.items() if link.source in layout.sources]
     effluent = [name for name, link in layout.links.items() if link.target == layout.effluent]
@@ -27,7 +27,7 @@ def of_plant(network: Network, of: Mapping[str, Real]) -> dict[str, Value]:
     methane = made - recovered + factors.methane_slip * recovered + factors.methane_effluent * discharged
     N2O = 0.0
     if layout.tanks:  # the factors are those of activated sludge plants
-        N2O = factors.N2O * N2O_PER_N * load("TN", influent)
+        N2O = factors.N2O * load("TN", influent)
         # COD that the model turns into methane is counted as that, and not again by the factor.
         oxidised = load("COD", influent) + of["carbon"] - discharged - load("COD", others) - COD_OF_METHANE * made
         methane = methane + factors.methane_aerobic * positive(oxidised)
@@ -35,7 +35,7 @@ def of_plant(network: Network, of: Mapping[str, Real]) -> dict[str, Value]:
     each = {"carbon": factors.carbon, "metal": factors.metal} | listed
     found = {
         "CO2e_electricity": factors.electricity * rates.electricity(of),
-        "CO2e_N2O": factors.N2O_potential * of.get("N2O", N2O),
+        "CO2e_N2O": factors.N2O_potential * N2O_PER_N * of.get("N2O", N2O),
         "CO2e_N2O_effluent": factors.N2O_potential * factors.N2O_effluent * N2O_PER_N * load("TN", effluent),
         "CO2e_methane": factors.methane_potential * methane,
         "CO2e_chemicals": sum(each[name] * dose for name, dose in rates.chemicals(network, listed).items()),

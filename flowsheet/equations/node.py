@@ -226,10 +226,19 @@ class Node:
             streams |= rerouted(streams, lines)
         return {port: streams[port] for port in self.unit.ports}
 
+    def _cells(self, hook: str) -> dict[str, Cell]:
+        cells = self.record(
+            lambda block, *args: {k: array([V, *C]) for k, (V, C) in getattr(block, hook)(*args).items()}
+        )
+        return {name: Cell(values[0], values[1:]) for name, values in cells.items()}
+
     @cached_property
     def contents(self) -> dict[str, Cell]:
-        cells = self.record(lambda block, *args: {k: array([V, *C]) for k, (V, C) in block.contents(*args).items()})
-        return {name: Cell(values[0], values[1:]) for name, values in cells.items()}
+        return self._cells("contents")
+
+    @cached_property
+    def attached(self) -> dict[str, Cell]:
+        return self._cells("attached")
 
     @cached_property
     def exchange(self) -> dict[str, Real]:
@@ -239,7 +248,9 @@ class Node:
     def reports(self) -> dict[str, Value]:
         labelled = self.record(lambda block, *args: _totals(block, *args) | block.reports(*args))
         parts = {label: label.removesuffix("]").partition(" [") for label in labelled}
-        return {name: Value(self.on * labelled[label], unit or "-") for label, (name, _, unit) in parts.items()}
+        reports = {name: Value(self.on * labelled[label], unit or "-") for label, (name, _, unit) in parts.items()}
+        emitted = [-self.exchange[n] for n, kind in self.species.items() if kind.role == "N2O" and n in self.exchange]
+        return reports | ({"N2O_emitted": Value(sum(emitted) / 1000, "kg N/d")} if emitted else {})
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -260,7 +271,8 @@ class Node:
         streams = {"" if port == MAIN else port: (stream, self.model) for port, stream in self.outflows.items()}
         if self.block.has_inlet:
             streams["inlet" if self.unit.ports else ""] = (self.feed, self.feed.model)
-        cells = {name: Place({"volume": Value(V, "m3")}, C, self.model) for name, (V, C) in self.contents.items()}
+        held = self.contents | self.attached
+        cells = {name: Place({"volume": Value(V, "m3")}, C, self.model) for name, (V, C) in held.items()}
         places = {name: Place({"Q": Value(s.Q, "m3/d")}, s.C, model) for name, (s, model) in streams.items()}
         return places | {name: cell for name, cell in cells.items() if name not in places}
 

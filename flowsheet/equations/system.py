@@ -246,7 +246,8 @@ class System(Network):
     def check_volumes(self, plant: Description) -> None:
         """A volume that a signal changes would gain or lose its contents, unseen by any balance."""
         for name, drives in self.layout.drives.items():
-            volumes = stack(cell.volume for cell in self.nodes[name].contents.values()) if drives else None
+            node = self.nodes[name]
+            volumes = stack(cell.volume for cell in (node.contents | node.attached).values()) if drives else None
             for setting, signal in drives.items():
                 if setting != SERVICE and ca.depends_on(volumes, self.Y[int(self.slots[signal][0])]):
                     problem = f"this drives {name}.{setting}, and a changing volume would make or lose its contents."

@@ -10,6 +10,8 @@ from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from processes.maths import Floats
 
@@ -148,9 +150,6 @@ class Grid:
     def _cheapest(
         self, starts: list[Pin], ends: list[Pin], reach: int, weight: float
     ) -> tuple[float, Pin, np.ndarray, Pin]:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
         pins = np.array([pin.cell for pin in (*starts, *ends)])
         low = np.maximum(pins.min(axis=0) - reach, 0) * [0, 1, 1]
         high = pins.max(axis=0) + reach + 1

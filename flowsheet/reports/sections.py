@@ -25,7 +25,7 @@ MOST = 12  # settlers with charts, or controllers with a time series
 TRACE = 1e-3  # g/m3; a profile that stays below it is not drawn
 FERMENTING = 10.0  # g COD/m3 of VFA between the top and the bottom of a settler
 PROFILES = {
-    "Nitrogen": ("NH4", "NO3"),
+    "Nitrogen": ("NH4", "NO2", "NO3"),
     "Phosphate": ("PO4",),
     "Soluble organic matter": ("sCOD", "VFA"),
     "Suspended solids": ("TSS",),

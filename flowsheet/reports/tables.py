@@ -20,6 +20,7 @@ NAMES = {
     "TSS": "Suspended solids, TSS",
     "TN": "Total nitrogen, TN",
     "NH4": "Ammonium, NH4",
+    "NO2": "Nitrite, NO2",
     "NO3": "Nitrate, NO3",
     "TP": "Total phosphorus, TP",
     "PO4": "Phosphate, PO4",

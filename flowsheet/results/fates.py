@@ -11,7 +11,7 @@ from processes.maths import Real
 
 MEASURES = {"COD": "COD", "N": "TN", "P": "TP"}
 UNMEASURED = {"COD": "oxidised", "N": "nitrogen gas", "P": "other"}
-GASES = {"CH4": "methane", "H2": "hydrogen"}
+GASES = {"CH4": "methane", "H2": "hydrogen", "N2O": "nitrous oxide", "NO": "nitric oxide"}
 STORED = "change in store"
 
 
@@ -65,7 +65,7 @@ def _gains(system: System, quantity: str) -> dict[str, Real]:
         for species, rate in node.exchange.items():
             if species != "water" and getattr(component := node.species[species], quantity):
                 gain = rate * component.content(quantity, node.model.p)
-                if component.role == "N2" or species == "N2" or (quantity == "COD" and component.role in ("O2", "NO3")):
+                if component.role == "N2" or species == "N2" or (quantity == "COD" and not component.organic):
                     unmeasured += gain
                 else:
                     gains[

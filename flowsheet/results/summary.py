@@ -6,7 +6,7 @@ from flowsheet.results.evaluation import evaluate, judged
 from flowsheet.results.solution import Solution
 from flowsheet.text import shown
 
-QUALITY = ("Q", "COD", "BOD5", "TSS", "TN", "NH4", "NO3", "TP", "PO4", "VFA", "pH")
+QUALITY = ("Q", "COD", "BOD5", "TSS", "TN", "NH4", "NO2", "NO3", "TP", "PO4", "VFA", "pH")
 FIGURES = {
     "VFA_produced": "VFA produced, per m3 of influent",
     "P_removed": "P removed, per m3 of influent",
@@ -18,6 +18,7 @@ FIGURES = {
     "oxygen": "Oxygen supplied",
     "sludge": "Sludge production",
     "methane": "Methane",
+    "N2O": "Nitrous oxide emitted",
 }
 
 
@@ -35,6 +36,7 @@ def summarise(result: Solution) -> Summary:
     quality = [address for name in streams for measure in QUALITY if (address := f"{name}.{measure}") in listed]
     figures = {f"plant.{name}": label for name, label in FIGURES.items()}
     figures |= {f"{name}.blanket": f"Sludge blanket in {name}" for name in plant.units}
+    figures |= {f"{name}.film_thickness": f"Biofilm in {name}" for name in plant.units}
     minerals = {f"{name}.struvite": f"Struvite formed in {name}" for name in plant.units}
     figures |= minerals | {f"{name}.recovered": f"Product of {name}" for name in plant.units}
     figures = {address: label for address, label in figures.items() if address in listed}

@@ -27,7 +27,7 @@ def about_plant(plant: Description, steady: bool = True) -> Iterator[str]:
 @exclusive()
 def warnings_of(result: Solution) -> list[str]:
     of_units = (_blocks, settlers.overloads, losses.warnings, fermentation.warnings, sludge_line.warnings)
-    checks = (*of_units, _negatives, _sludge_age, _raw_bypass, _balances, placeholders.warnings)
+    checks = (*of_units, _negatives, _sludge_age, _unfitted, _raw_bypass, _balances, placeholders.warnings)
     return list(dict.fromkeys([*result.notes, *(text for check in checks for text in check(result))]))
 
 
@@ -78,6 +78,12 @@ def _sludge_age(result: Solution) -> Iterator[str]:
             f"The sludge age ({shown}) is beyond the {model.max_sludge_age:g} d that {model.name} is meant for, so it "
             f"overstates the sludge. Use {better} slow hydrolysis of inert solids."
         )
+
+
+def _unfitted(result: Solution) -> Iterator[str]:
+    plant = result.plant
+    given = {*plant.spec.parameters, *(name for unit in plant.units.values() for name in unit.block.parameters)}
+    yield from (text for name, text in plant.model.unfitted.items() if name not in given)
 
 
 def _raw_bypass(result: Solution) -> Iterator[str]:

@@ -87,7 +87,8 @@ class Aerated(Block):
             else:
                 gained[oxygen] = positive((self.do_setpoint - C[i]) / RESPONSE - change[i])
                 kla = gained[oxygen] / maximum(saturation - self.do_setpoint, 0.1)
-        gained |= {name: -kla * rate for name, rate in model.stripping(C).items()}
+        air = Diffusers.model_construct().air_for(1.0, 1.0, T)  # as if the usual diffusers gave this KLa
+        gained |= {name: -kla * rate for name, rate in model.stripping(C, air).items()}
         return Transfer(kla / warming, saturation, gained)
 
     def aeration_reports(self, transfers: list[tuple[Real, Transfer]], model: Kinetics) -> dict[str, Real]:
@@ -173,7 +174,7 @@ class Diffused(Aerated):
         transfers = []
         for j, (C, _) in enumerate(cells):
             kla = air[j] / per_kla[j]
-            stripped = {name: -kla * rate for name, rate in model.stripping(C).items()}
+            stripped = {name: -kla * rate for name, rate in model.stripping(C, per_kla[j] / volume).items()}
             gained = {oxygen: kla * (saturation[j] - C[i])} | stripped
             transfers.append(Transfer(kla / self._warming(T[j]), saturation[j], gained))
         return Supply(transfers, air, cautions)

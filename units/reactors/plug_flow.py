@@ -10,10 +10,10 @@ from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, maximum
 from units.block import MAIN
 from units.fields import Factor, Volume
-from units.hooks import Caution, Cell
+from units.hooks import Caution, Cell, ReadTable
 from units.reactors.aeration import Diffused, Supply, Transfer, uptake_reports
+from units.reactors.biofilm import Carriers, film_reports
 from units.reactors.cstr import Cstr
-from units.reactors.tank import Tank
 from units.stream import Feed, Stream
 
 
@@ -25,6 +25,7 @@ class PlugFlow(Diffused):
     taper: tuple[Factor, ...] | None = Field(
         None, description="For each tank, its multiple of kla or do_setpoint, or its part of the air; 0 is unaerated."
     )
+    carriers: Carriers | None = Field(None, description="Carriers with a biofilm, which stay in each of the tanks.")
 
     activated_sludge: ClassVar[bool] = True
 
@@ -43,17 +44,23 @@ class PlugFlow(Diffused):
             do_setpoint=None if self.do_setpoint is None else share * self.do_setpoint,
             do_saturation=self.do_saturation,
             reference_temperature=self.reference_temperature,
+            carriers=self.carriers,
         )
 
+    def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
+        if self.carriers:
+            self.carriers.check(model)
+        return super().prepared(model, read_table)
+
     def _series(self, state: Vector, feed: Feed, model: Kinetics) -> Iterator[tuple[Cstr, Vector, Feed]]:
-        """Each tank, with its concentrations and its feed."""
-        for share, C in zip(self.taper or [1.0] * self.tanks, state.reshape(self.tanks, -1), strict=True):
-            yield self._tank(share), C, feed
-            feed = Feed(feed.Q, C, model)
+        """Each tank, with its states and its feed."""
+        for share, x in zip(self.taper or [1.0] * self.tanks, state.reshape(self.tanks, -1), strict=True):
+            yield self._tank(share), x, feed
+            feed = Feed(feed.Q, x[: len(model.names)], model)
 
     def _unaerated(self, state: Vector, feed: Feed, model: Kinetics) -> list[tuple[Vector, Vector]]:
         """Each tank's C, and its dC/dt by flow and reaction."""
-        return [(C, Tank.derivatives(tank, C, inflow, model)) for tank, C, inflow in self._series(state, feed, model)]
+        return [tank.unaerated(x, inflow, model) for tank, x, inflow in self._series(state, feed, model)]
 
     def _supply(self, cells: list[tuple[Vector, Vector]], model: Kinetics) -> Supply:
         """With diffusers the tanks share one blower, so none can be aerated by itself."""
@@ -64,33 +71,40 @@ class PlugFlow(Diffused):
             supply = self._supply(self._unaerated(state, feed, model), model)
             return [(self.volume / self.tanks, transfer) for transfer in supply.transfers]
         return [
-            (tank.volume, tank.transfer(C, Tank.derivatives(tank, C, inflow, model), model))
-            for tank, C, inflow in self._series(state, feed, model)
+            (tank.volume, tank.transfer(*tank.unaerated(x, inflow, model), model))
+            for tank, x, inflow in self._series(state, feed, model)
         ]
 
     def states(self, model: Kinetics) -> list[str]:
-        return [f"tank{i + 1}.{name}" for i in range(self.tanks) for name in model.names]
+        return [f"tank{i + 1}.{name}" for i in range(self.tanks) for name in self._tank().states(model)]
 
     def initial(self, feed: Feed, model: Kinetics) -> Vector:
-        return np.tile(model.inoculated(feed.C), self.tanks)
+        return np.tile(self._tank().initial(feed, model), self.tanks)
 
     def outflows(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Stream]:
-        return {MAIN: Stream(feed.Q, state[-len(model.names) :])}
+        return {MAIN: Stream(feed.Q, state.reshape(self.tanks, -1)[-1, : len(model.names)])}
 
     def derivatives(self, state: Vector, feed: Feed, model: Kinetics) -> Vector:
-        if self.diffusers is not None:
-            cells = self._unaerated(state, feed, model)
-            aerated = zip(cells, self._supply(cells, model).transfers, strict=True)
-            return np.concatenate([change + model.vector(transfer.gained) for (_, change), transfer in aerated])
-        series = self._series(state, feed, model)
-        return np.concatenate([tank.derivatives(C, inflow, model) for tank, C, inflow in series])
+        series = list(self._series(state, feed, model))
+        if self.diffusers is None:
+            return np.concatenate([tank.derivatives(x, inflow, model) for tank, x, inflow in series])
+        cells, parts = self._unaerated(state, feed, model), []
+        for (tank, x, _), (_, change), transfer in zip(
+            series, cells, self._supply(cells, model).transfers, strict=True
+        ):
+            parts += [change + model.vector(transfer.gained), *(film.derivatives() for film in tank.films(x, model))]
+        return np.concatenate(parts)
 
     def contents(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
         series = enumerate(self._series(state, feed, model), 1)
-        return {f"tank{i}": Cell(tank.volume, C) for i, (tank, C, _) in series}
+        return {f"tank{i}": tank.contents(x, inflow, model)[""] for i, (tank, x, inflow) in series}
+
+    def attached(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
+        each = enumerate((tank.attached(x, inflow, model) for tank, x, inflow in self._series(state, feed, model)), 1)
+        return {f"tank{i}.{name}": cell for i, cells in each for name, cell in cells.items()}
 
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
-        each = [tank.exchange(C, inflow, model) for tank, C, inflow in self._series(state, feed, model)]
+        each = [tank.exchange(x, inflow, model) for tank, x, inflow in self._series(state, feed, model)]
         if self.diffusers is not None:
             for rates, (V, transfer) in zip(each, self._transfers(state, feed, model), strict=True):
                 rates.update({name: V * rate for name, rate in transfer.gained.items()})
@@ -98,7 +112,9 @@ class PlugFlow(Diffused):
 
     def reports(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         transfers = self._transfers(state, feed, model)
-        conversions = [(1.0, model.conversion(C)) for C in state.reshape(self.tanks, -1)]
+        conversions = [
+            (1.0, tank.conversions(x, inflow, model)) for tank, x, inflow in self._series(state, feed, model)
+        ]
         reports = (
             {"HRT [d]": self.volume / maximum(feed.Q, 1e-9)}
             | self.aeration_reports(transfers, model)
@@ -111,6 +127,10 @@ class PlugFlow(Diffused):
             supply = self._supply(self._unaerated(state, feed, model), model)
             reports |= self.air_reports(sum(supply.air), supply.transfers)
             reports |= {f"tank{i}.air [m3/d]": air for i, air in enumerate(supply.air, 1)}
+        films = [film for tank, x, _ in self._series(state, feed, model) for film in tank.films(x, model)]
+        reports |= film_reports(films) if films else {}
+        for i, film in enumerate(films, 1):
+            reports |= {f"tank{i}.{label}": value for label, value in (film_reports([film]) | film.depths()).items()}
         return reports
 
     def cautions(self, state: Vector, feed: Feed, model: Kinetics) -> list[Caution]:

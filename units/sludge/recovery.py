@@ -1,7 +1,7 @@
 """The reactor that recovers phosphorus from reject water, as struvite or calcium phosphate."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -12,11 +12,11 @@ from processes.maths import TINY, Real, Vector, maximum, minimum, where
 from units.block import MAIN
 from units.fields import Fraction, In
 from units.hooks import ReadTable
-from units.reactors.cstr import Cstr
+from units.reactors.cstr import AeratedTank
 from units.stream import Feed, Stream
 
 
-class RecoveryReactor(Cstr):
+class RecoveryReactor(AeratedTank):
     """Mixed tank in which minerals form. Most of them leave by the port `product`.
 
     Dose magnesium or a base ahead of it, or aerate it to strip CO2, which raises the pH.
@@ -24,8 +24,6 @@ class RecoveryReactor(Cstr):
 
     capture: Fraction = Field(0.85, description="Share of the crystals that become product; the rest are fines.")
     solids: Annotated[float, Field(gt=0), In("g/m3")] = Field(500_000.0, description="Crystals in the wet product.")
-
-    activated_sludge: ClassVar[bool] = False
 
     @classmethod
     def model_parts(cls, settings: Mapping[str, Any]) -> tuple[str, ...]:

@@ -57,7 +57,7 @@ def parts_of(model: Model) -> Parts:
         volatile=first(*(c for c in model.components if c.VSS and not c.COD)),
         carriers={element: carriers(element) for element in "NP"},
         ions={c.role: c.name for c in reversed(model.components) if c.role in ("NH4", "NO3", "PO4", "alkalinity")},
-        organics=tuple(c.name for c in model.components if c.COD and c.role not in ("O2", "NO3", "N2")),
+        organics=tuple(c.name for c in model.components if c.organic),
         degradable=tuple(c.name for c in model.components if c.particulate and c.BOD5 and not (c.role or c.stored_in)),
     )
 

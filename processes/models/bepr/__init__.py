@@ -14,6 +14,8 @@ from processes.models.bepr import (
     metals,
     methanol,
     minerals,
+    n2o,
+    nitrite,
     rules,
 )
 
@@ -70,5 +72,7 @@ MODEL = Model(
         "ferrous": Part("Dissolved iron, until it meets oxygen. Dosing it switches this on", metals.with_ferrous_iron),
         "methanol": Part("Denitrification on methanol. Dosing it switches this on", methanol.with_methanol),
         "minerals": Part("Magnesium, potassium and calcium; struvite and calcium phosphate", minerals.with_minerals),
+        "nitrite": Part("Nitrification and denitrification in two steps, and anammox", nitrite.with_nitrite),
+        "n2o": Part("Nitrous oxide: how it is made, destroyed and stripped", n2o.with_n2o, needs=("nitrite",)),
     },
 )
