@@ -33,7 +33,7 @@ class ComponentEntry(Settings):
     charge: Formula = 0.0
     TSS: Formula = 0.0
     BOD5: Formula = 0.0
-    role: Literal["", "NH4", "NO3", "N2", "PO4", "VFA", "organism"] = ""
+    role: Literal["", "NH4", "NO3", "NO2", "N2O", "N2", "PO4", "VFA", "organism"] = ""
     seed: Factor | None = Field(None, description="Concentration in the inoculum; 10 for an organism.")
 
 

@@ -11,7 +11,7 @@ that the density stays constant, and each cell then depends on its neighbours al
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -19,15 +19,16 @@ from pydantic import Field
 from processes.errors import InputError, did_you_mean
 from processes.kinetics import Kinetics
 from processes.maths import Floats, Real, Vector, array, positive, sqrt
+from units.block import Block
 from units.fields import Fraction, In, Settings
-from units.hooks import Cell
+from units.hooks import Cell, ReadTable
 
 MICRON = 1e-6
 REFERENCE = 200 * MICRON  # a cell's states are its concentrations when the film is this thick
 THINNEST = 1 * MICRON
-QUICK = 1e-3  # d in which the density evens out
+QUICK = 1e-2  # d in which the density evens out
 SHEAR = 1e-2  # d in which a film loses what is beyond its set thickness
-CREEP = 1e-3  # 1/d; a faint mixing of solids, without which a dead layer could have any composition
+CREEP = 1e-2  # 1/d; a faint mixing of solids, without which a dead layer could have any composition
 DEEPEST = 3.0  # the width of the cell on the carrier, over that of the outer one
 THETA = 1.025  # of diffusion (remembered)
 # In water at 20 °C, m2/d, by role. Oxygen, ammonium and the rest are those of the benchmark BM3; the others remembered.
@@ -53,7 +54,7 @@ class Carriers(Settings):
     detachment: Annotated[float, Field(gt=0), In("1/(m d)")] = Field(500.0, description="k: it loses k L² a day.")
     thickness: Thickness | None = Field(None, description="In place of that: it loses all that grows beyond this.")
     attachment: Annotated[float, Field(ge=0), In("m/d")] = Field(1e-4, description="Flux of solids, over the liquor's.")
-    cells: int = Field(10, ge=2, le=200, description="How many the film is divided into.")
+    cells: int = Field(12, ge=2, le=200, description="How many the film is divided into.")
 
     def check(self, model: Kinetics) -> None:
         if not _bulk_of(model).any():
@@ -81,6 +82,17 @@ class Carriers(Settings):
         L = min(self.thickness or REFERENCE, REFERENCE)
         cell = np.where(solid, solids * self.density / (bulk @ solids), C) * L / REFERENCE
         return np.append(np.tile(cell, self.cells), L / MICRON)
+
+
+class Carrying(Block):
+    """A tank that may have carriers."""
+
+    carriers: Carriers | None = Field(None, description="Carriers with a biofilm: IFAS, or without a return MBBR.")
+
+    def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
+        if self.carriers:
+            self.carriers.check(model)
+        return super().prepared(model, read_table)
 
 
 def _bulk_of(model: Kinetics) -> Vector:

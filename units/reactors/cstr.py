@@ -1,16 +1,15 @@
 """The activated sludge tank."""
 
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field
 
 from processes.kinetics import Kinetics
 from processes.maths import Real, Vector
 from units.block import MAIN
-from units.hooks import Caution, Cell, ReadTable
+from units.hooks import Caution, Cell
 from units.reactors.aeration import Diffused, Supply, Transfer, uptake_reports
-from units.reactors.biofilm import Carriers, Film, film_reports
+from units.reactors.biofilm import Carrying, Film, film_reports
 from units.reactors.tank import Tank
 from units.stream import Feed, Stream
 
@@ -59,17 +58,10 @@ class AeratedTank(Diffused, Tank):
         return {"kla": f"a KLa of {self.kla:g} per day barely aerates. Write '{self.kla:g} 1/h' if it is per hour."}
 
 
-class Cstr(AeratedTank):
+class Cstr(Carrying, AeratedTank):
     """Activated sludge tank: unaerated, aerated by a KLa or an airflow, or held at an oxygen set point."""
 
-    carriers: Carriers | None = Field(None, description="Carriers with a biofilm: IFAS, or without a return MBBR.")
-
     activated_sludge: ClassVar[bool] = True
-
-    def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
-        if self.carriers:
-            self.carriers.check(model)
-        return super().prepared(model, read_table)
 
     def films(self, state: Vector, model: Kinetics) -> list[Film]:
         """Its one, or none."""

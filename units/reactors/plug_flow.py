@@ -10,14 +10,14 @@ from processes.kinetics import Kinetics
 from processes.maths import Real, Vector, maximum
 from units.block import MAIN
 from units.fields import Factor, Volume
-from units.hooks import Caution, Cell, ReadTable
+from units.hooks import Caution, Cell
 from units.reactors.aeration import Diffused, Supply, Transfer, uptake_reports
-from units.reactors.biofilm import Carriers, film_reports
+from units.reactors.biofilm import Carrying, film_reports
 from units.reactors.cstr import Cstr
 from units.stream import Feed, Stream
 
 
-class PlugFlow(Diffused):
+class PlugFlow(Carrying, Diffused):
     """Plug flow, as equal activated sludge tanks in series."""
 
     volume: Volume = Field(description="Liquid volume of the whole.")
@@ -25,7 +25,6 @@ class PlugFlow(Diffused):
     taper: tuple[Factor, ...] | None = Field(
         None, description="For each tank, its multiple of kla or do_setpoint, or its part of the air; 0 is unaerated."
     )
-    carriers: Carriers | None = Field(None, description="Carriers with a biofilm, which stay in each of the tanks.")
 
     activated_sludge: ClassVar[bool] = True
 
@@ -46,11 +45,6 @@ class PlugFlow(Diffused):
             reference_temperature=self.reference_temperature,
             carriers=self.carriers,
         )
-
-    def prepared(self, model: Kinetics, read_table: ReadTable) -> Self:
-        if self.carriers:
-            self.carriers.check(model)
-        return super().prepared(model, read_table)
 
     def _series(self, state: Vector, feed: Feed, model: Kinetics) -> Iterator[tuple[Cstr, Vector, Feed]]:
         """Each tank, with its states and its feed."""

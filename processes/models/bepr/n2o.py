@@ -35,9 +35,10 @@ PARAMETERS = {
     "K_O2_ND": Parameter(0.5, OXYGEN, "its half saturation for oxygen"),
     "K_I_O2_ND": Parameter(0.8, OXYGEN, "its inhibition by oxygen"),
     # Hiatt and Grady's shares of aerobic growth, over ASM2d's 0.8.
-    "f_NO2_step": Parameter(0.2, "-", "rate from nitrite to NO, over that of denitrification in one step"),
-    "f_NO_step": Parameter(0.4375, "-", "the same from NO to N2O"),
-    "f_N2O_step": Parameter(0.4375, "-", "the same from N2O to N2"),
+    "f_NO2_step": Parameter(0.16 / 0.8, "-", "rate from nitrite to NO, over that of denitrification in one step"),
+    "f_NO_step": Parameter(0.35 / 0.8, "-", "the same from NO to N2O"),
+    "f_N2O_step": Parameter(0.35 / 0.8, "-", "the same from N2O to N2"),
+    "K_NO2_H": Parameter(0.2, N, "half saturation of denitrification for nitrite"),
     "K_NO_H": Parameter(0.05, N, "half saturation of denitrification for NO"),
     "K_N2O_H": Parameter(0.05, N, "half saturation of denitrification for N2O"),
     "K_I_NO2_step": Parameter(0.5, N, "NO that halves the reduction of nitrite"),

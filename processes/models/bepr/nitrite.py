@@ -42,7 +42,7 @@ PARAMETERS = {
     "K_I_O2_AMX": Parameter(0.01, "g O2/m3", "oxygen that halves their growth"),
     "f_NO3_step": Parameter(0.35, "-", "rate from nitrate to nitrite, over that of denitrification in one step"),
     "f_NO2_step": Parameter(0.6, "-", "the same from nitrite on"),
-    "K_NO2_H": Parameter(0.2, N, "half saturation of denitrification for nitrite (Hiatt and Grady 2008)"),
+    "K_NO2_H": Parameter(0.05, N, "half saturation of denitrification for nitrite (chosen: 0.05 to 0.2 are used)"),
 }
 
 
