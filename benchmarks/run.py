@@ -171,7 +171,10 @@ def dynamic():
     faster(
         "Slopes by four settings", together["seconds"], "differences", apart["seconds"], 1, f"they agree to {worst:.1g}"
     )
-    train, compiling = case("flowsheet", "steady", "train"), case("cold", "compiling")["seconds"]
+    train, ifas = in_turns(3, ("flowsheet", "steady", "train"), ("flowsheet", "steady", "ifas"))
+    for name, key in (("`ifas`, build and solve", "seconds"), ("The same again, from cold", "again")):
+        within(name, ifas[key], "`train`", train[key], 5)
+    compiling = case("cold", "compiling")["seconds"]
     print(f"\nA year of year_diurnal.yaml takes {case('flowsheet', 'works', 365)['seconds']:.3g} s.")
     print(f"A first solve of train takes {train['seconds']:.2g} s, and another from cold {train['again']:.2g} s.")
     print(f"Compiling the loops takes {compiling:.2g} s, once.\n")

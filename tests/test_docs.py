@@ -14,7 +14,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW = {"README.md", "studies.md", "comparing.md", "tutorial.md", "whole-plant.md", "reports.md", "validation.md"}
-SLOW |= {"chemicals.md", "control.md", "retrofit.md"}
+SLOW |= {"chemicals.md", "control.md", "retrofit.md", "nitrogen.md"}
 QUICK_EXAMPLES = {"own_block.py"}
 
 

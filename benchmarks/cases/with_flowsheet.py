@@ -50,11 +50,11 @@ def works(days):
 
 def steady(name):
     """With reading the file and building the equations."""
-    plant = name if name == "train" else PLANTS / f"{name}.yaml"
+    plant = name if name in ("train", "ifas") else PLANTS / f"{name}.yaml"
     seconds, _ = timed(lambda: flowsheet.load(plant).steady_state())
     return {
         "seconds": seconds,
-        "again": timed(lambda: flowsheet.load(plant).steady_state())[0] if name == "train" else 0,
+        "again": timed(lambda: flowsheet.load(plant).steady_state())[0] if plant == name else 0,
     }
 
 

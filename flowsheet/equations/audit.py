@@ -55,7 +55,7 @@ class Audit:
     def inventory(self) -> Compiled:
         def held(quantity: str, node: Node) -> Real:
             cells = [*node.contents.values(), *(node.attached.values() if quantity != "water" else ())]
-            return sum(self._carried(quantity, *cell, node) for cell in cells)
+            return sum(self._carried(quantity, V, C, node) for V, C in cells)
 
         return self._observe(sum(held(q, node) for node in self.network.nodes.values()) for q in self.quantities)
 

@@ -39,6 +39,7 @@ def caption(unit: Unit, kind: str, layout: Layout) -> list[Text]:
     details += [
         f"{number(unit.numbers[key])} {u}" for key, u in (("volume", "m3"), ("area", "m2")) if key in unit.numbers
     ]
+    details += ["carriers"] * ("carriers.fill" in unit.numbers)
     if kind == "control":
         read = [address for address in layout.reads[unit.name] if _is_wet(address, layout)]
         written = [address for address in unit.block.writes() if _is_wet(address, layout)]

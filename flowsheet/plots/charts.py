@@ -122,6 +122,33 @@ def settler_profile(result: Result, unit: str | None = None, measure: str = "TSS
     )
 
 
+def films(result: Solution) -> dict[str, list[str]]:
+    """The cells of each biofilm, from its surface, by the address of its tank."""
+    found: dict[str, list[str]] = {}
+    for name, node in result.system.nodes.items():
+        for address in (f"{name}.{cell}" for cell in node.attached if f"{cell}.depth" in node.reports):
+            found.setdefault(address.rpartition(".")[0], []).append(address)
+    return found
+
+
+def film_profile(
+    result: Result, unit: str | None = None, measures: str | Sequence[str] = "NH4", ax: "Axes | None" = None
+) -> "Axes":
+    """Concentrations through a biofilm; of a dynamic run, their means. A plug flow has one in each `unit.tankN`."""
+    result, measures, ax = solution_of(result), _several(measures), new_axes(ax)
+    unit = _chosen(unit, films(result), "tank with carriers")
+    cells = films(result)[unit]
+    depths = list(result.typical([f"{cell}.depth" for cell in cells]).values())
+    for measure, colour in zip(measures, cycle(COLOURS)):
+        values = result.typical([f"{cell}.{measure}" for cell in cells]).values()
+        ax.plot(depths, list(values), "o-", ms=3, color=colour, label=plain(measure))
+    ax.set_xlim(left=0)
+    _from_zero(ax, measures)
+    _key(ax)
+    units = [result.unit(f"{cells[0]}.{measure}") for measure in measures]
+    return finish(ax, f"{short(unit)}: through the biofilm", "Depth below its surface [µm]", _axis(measures, units))
+
+
 def state_point(result: Result, unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
     """The flux curve and operating lines of a settler; of a dynamic run, at the mean load."""
     points = state_points(solution_of(result))

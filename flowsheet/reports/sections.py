@@ -67,6 +67,7 @@ def of_result(result: Solution, summary: Summary, evaluation: Any) -> dict[str, 
         "Time series": _timeseries(result, summary) if dynamic else [],
         "Along the train": _profiles(result),
         "Settlers": _settlers(result),
+        "Biofilms": _films(result),
         "Mass flows": _fates(result),
         "Evaluation": [tables.performance(evaluation, result)],
         "Streams": _streams(result),
@@ -141,6 +142,28 @@ def _profiles(result: Solution) -> Iterator[Any]:
     if drawings:
         yield "Concentrations at the outlet of each unit of the water line."
         yield from _panels(drawings, 1.9, 0.3 + 0.055 * min(16, max(map(len, charts.stations(result)))))
+
+
+def _films(result: Solution) -> Iterator[Any]:
+    films, drawings = charts.films(result), []
+    if films:
+        yield from ("A flux is positive into the film.", tables.films(result, list(films)))
+    for name, cells in list(films.items())[:MOST]:
+        model = result.system.nodes[name.partition(".")[0]].model
+        held = result.typical([f"{cell}.{group}" for cell in cells for group in model.having("organism")])
+        groups = [
+            g
+            for g in model.having("organism")
+            if max(held[f"{cell}.{g}"] for cell in cells) > 0.02 * max(held.values())
+        ]
+        solutes = [*model.having("O2"), *(m for m in ("NH4", "NO2", "NO3") if m in model.measures)]
+        drawings += [partial(_film, result, name, measures) for measures in (solutes, groups) if measures]
+    yield from _panels(drawings, 2.0)
+
+
+def _film(result: Solution, name: str, measures: list[str], ax: Any) -> None:
+    charts.film_profile(result, name, measures, ax)
+    ax.set_ylabel("g/m3")
 
 
 def _settlers(result: Solution) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """The tables of a result, as the page, the CSV files and the workbook share them."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -119,3 +120,13 @@ def dated(result: Solution, series: pd.DataFrame) -> pd.DataFrame:
     """A time series with a last column of dates, if the plant has a calendar."""
     found = dates(result.plant.start, series.index.to_numpy())
     return series if found is None else series.join(pd.Series(found.astype(str), series.index, name="date"))
+
+
+def films(result: Solution, tanks: list[str]) -> pd.DataFrame:
+    """A column for each biofilm."""
+    columns = {}
+    for tank in tanks:
+        own = re.compile(rf"{re.escape(tank)}\.((film|flux)_\w+)")
+        found = {match[0]: match[1] for address in result.system.addresses if (match := own.fullmatch(address))}
+        columns[tank] = {f"{found[a]} [{result.unit(a)}]": value for a, value in result.typical(list(found)).items()}
+    return pd.DataFrame(columns).rename_axis("Figure").reset_index()

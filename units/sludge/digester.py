@@ -107,14 +107,18 @@ class Digester(Tank):
     def contents(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Cell]:
         """For the balances, the COD and the carbon of the headspace count as hydrogen and inorganic carbon."""
         held = dict(zip(GASES, state[-3:] * (self.gas_volume / self.volume), strict=True))
-        COD, C = (sum(held[g.name] * g.content(of, model.p) for g in model.definition.gases) for of in ("COD", "C"))
+        COD, C = (
+            sum(held[g.name] * g.content(of, model.p) for g in model.definition.gases if g.name in held)
+            for of in ("COD", "C")
+        )
         return {"": Cell(self.volume, state[:-3] + model.vector({_dissolved(model)["H2"]: COD, "S_IC": C}))}
 
     def reacting(self, state: Vector, feed: Feed, model: Kinetics) -> list[Cell]:
         return [Cell(self.volume, state[:-3])]
 
     def exchange(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
-        return dict(zip(GASES, -state[-3:] * self._gas_flow(state), strict=True))
+        traces = {gas: -self.volume * rate for gas, rate in model.gases(state[:-3]).items()}  # they take up no room
+        return traces | dict(zip(GASES, -state[-3:] * self._gas_flow(state), strict=True))
 
     def reports(self, state: Vector, feed: Feed, model: Kinetics) -> dict[str, Real]:
         pressures, flow = self._pressures(state), self._gas_flow(state)

@@ -41,7 +41,7 @@ def of_tanks(survey: Survey) -> Iterator[Cause]:
     for group in biology.nitrifiers:
         if _unnitrified(survey, group):
             yield from why(survey, group)
-    aerated = [zone for zone in survey.tanks if zone.aerated]
+    aerated = [zone for zone in survey.tanks if zone.aerated and not zone.attached]  # any film lacks much, deep down
     held = {group: sum(zone.held(group) for zone in aerated) for group in biology.groups if biology.breathes(group)}
     for group in (group for group, mass in held.items() if mass > 0.01 * sum(held.values())):
         yield from (_lack(term, group, aerated) for term in _foreign(aerated, group) if term.factor < SEVERE)
@@ -85,8 +85,10 @@ def why(survey: Survey, group: Component) -> list[Cause]:
         for term in _foreign(active, group)
     ]
     stores = zones[0].laws.biology.stores(group)
-    if not stores:  # how fast the others can grow depends on how they filled their stores
-        found.append(_age(group, zones, active, survey.age(units)))
+    suspended = [[zone for zone in some if not zone.attached] for some in (zones, active)]
+    wasted = sum(zone.held(group) * (-1 if zone.attached else 1) for zone in zones) > 0  # with the sludge, most of them
+    if not stores and wasted:  # how fast the others can grow depends on how they filled their stores
+        found.append(_age(group, suspended[0], suspended[1], survey.age(units)))
     found.sort(key=lambda item: item[0])
     return [cause for i, (score, cause) in enumerate(found) if score < AMISS or not (i or stores)]
 

@@ -32,7 +32,7 @@ class Term(NamedTuple):
 
 @dataclass(eq=False)
 class Zone:
-    """The aerated or the unaerated part of a unit."""
+    """The aerated or the unaerated part of a unit, or its biofilm."""
 
     unit: str
     name: str
@@ -40,6 +40,7 @@ class Zone:
     laws: Laws
     volumes: Floats  # of each water, times its share of the time
     waters: Floats
+    attached: bool = False
 
     @cached_property
     def turnover(self) -> Floats:
@@ -116,18 +117,24 @@ class Survey:
         cells = []
         for share, values in moments:
             block, state, feed, model = node.unpack(values)
-            cells += [(share * V, C, model.temperature(C)) for V, C in block.reacting(state, feed, model) if V > 0]
+            reacting = block.reacting(state, feed, model)
+            free = len(reacting) - len(block.attached(state, feed, model))
+            cells += [(share * V, C, model.temperature(C), i >= free) for i, (V, C) in enumerate(reacting) if V > 0]
         if not (cells and model.definition.process_names):
             return
         key = (model.definition, *vars(model.p).values())
         laws = self._laws[key] = self._laws.get(key) or Laws(model)
-        volumes, C, T = (np.array(column, dtype=float) for column in zip(*cells, strict=True))
+        volumes, C, T, fixed = (np.array(column, dtype=float) for column in zip(*cells, strict=True))
         waters = laws.waters(C, T)
+        film = fixed > 0
+        in_film, volumes, waters = (volumes[film], waters[film]), volumes[~film], waters[~film]
         aerated = self._aerated(node.name, laws, volumes, waters)
         for is_aerated, word in ((False, "unaerated"), (True, "aerated")):
             if (part := aerated == is_aerated).any():
                 name = node.name if part.all() else f"{node.name}, {word}"
                 yield Zone(node.name, name, is_aerated, laws, volumes[part], waters[part])
+        if film.any():
+            yield Zone(node.name, f"{node.name}, biofilm", bool(aerated.any()), laws, *in_film, attached=True)
 
     def _aerated(self, unit: str, laws: Laws, volumes: Floats, waters: Floats) -> np.ndarray:
         """Which of a unit's waters get air, even if it is too little to show as dissolved oxygen."""

@@ -9,7 +9,7 @@ from nicegui import ui
 from flowsheet.workbench import jobs
 from flowsheet.workbench.drawing import in_words
 from flowsheet.workbench.panels.panel import Charts, Panel
-from flowsheet.workbench.widgets import box, code_button, field, line, notes, table, titled
+from flowsheet.workbench.widgets import Chart, box, code_button, field, line, notes, table, titled
 from flowsheet.workbench.worker import Failed
 
 NO_ANSWER = "There is no result yet. See Warnings."
@@ -54,25 +54,35 @@ class Profiles(Measures):
 
 
 class Layers(Measures):
-    usual = ("TSS",)
+    usual: tuple[str, ...] = ("TSS", "S_O2", "S_O", "NH4")
 
     def show(self) -> None:
         answer, cells = self.desk.shown, dict[str, list[str]]()
         for address in answer.values if answer else ():
-            if found := re.fullmatch(r"([^.]+)\.((layer|film)\d+)\.TSS", address):
+            if found := re.fullmatch(r"(.+)\.((layer|film)\d+)\.T", address):
                 cells.setdefault(found[1], []).append(found[2])
+        films = [unit for unit, names in cells.items() if names[0].startswith("film")]
+        self.usual = Layers.usual if films else Layers.usual[:1]
         measures = self.measures(next((f"{unit}.{names[0]}" for unit, names in cells.items()), ""))
         self.remark.text = "From the surface down." if cells else "No unit has layers." if answer else NO_ANSWER
-        drawn = [(unit, name) for name in measures for unit in cells]
+        drawn = [(unit, name) for unit in films for name in measures if name != "TSS"]  # that is the same throughout
+        drawn += [(unit, name) for name in measures for unit in cells if unit not in films]
         for chart, (unit, name) in zip(self.charts.some(len(drawn)), drawn, strict=True):
             if answer:
-                data = [float(f"{answer.values.get(f'{unit}.{cell}.{name}', 0):.4g}") for cell in cells[unit]]
-                spread = min(data) > 0 and max(data) > 50 * min(data)
-                title = titled(f"{unit}: {name}", answer.units.get(f"{unit}.{cells[unit][0]}.{name}", ""))
-                y = {"type": "category", "data": cells[unit], "inverse": True}
-                chart.draw(
-                    title, {"type": "log" if spread else "value", "splitLine": {"show": True}}, [line(name, data)], y
-                )
+                self._draw(chart, answer, [f"{unit}.{cell}" for cell in cells[unit]], name)
+
+    def _draw(self, chart: Chart, answer: jobs.Answer, cells: list[str], name: str) -> None:
+        data = [float(f"{answer.values.get(f'{cell}.{name}', 0):.4g}") for cell in cells]
+        title = titled(f"{cells[0].rpartition('.')[0]}: {name}", answer.units.get(f"{cells[0]}.{name}", ""))
+        if f"{cells[0]}.depth" in answer.values:
+            points = [
+                [round(answer.values[f"{cell}.depth"], 1), value] for cell, value in zip(cells, data, strict=True)
+            ]
+            chart.draw(title, {"name": "depth in the biofilm [µm]"}, [line(name, points)])
+        else:
+            x = {"type": "log" if 0 < 50 * min(data) < max(data) else "value", "splitLine": {"show": True}}
+            y = {"type": "category", "data": [cell.rpartition(".")[2] for cell in cells], "inverse": True}
+            chart.draw(title, x, [line(name, data)], y)
 
 
 class Explain(Panel):

@@ -9,13 +9,14 @@ Lopez-Vazquez et al. (2009), who also give the uptake of propionate. Neither gro
 
 from typing import Any
 
-from processes.maths import TINY, Real, monod, positive
+from processes.maths import Real, monod, positive
 from processes.model import Parameter, Process
 from processes.models.asm2d import COD, P
 from processes.models.bepr.fitted import FITTED
 from processes.models.bepr.rules import Acceptor, acceptor, aerobic, anoxic, lysis, of_asm2d
 
 ANAEROBIC, AEROBIC = 1.078, 1.057  # thetas; uptake rises up to 20 °C, and growth and storage up to 30 °C
+TRACE = 1e-3  # g/m3 of accumulators; with fewer, as deep in a biofilm, the ratios of their stores are mere rounding
 RATIO, P_RATIO = "g COD/g COD", "g P/g COD"
 
 PARAMETERS = {
@@ -28,6 +29,7 @@ PARAMETERS = {
     "m_GLY": Parameter(0.104, "1/d", "anaerobic maintenance on glycogen, as measured for GAO", 1.028),
     "b_PAO_an": Parameter(0.02, "1/d", "anaerobic lysis of accumulators that have stores (a value of Sumo)", 1.03),
     "b_starved": Parameter(0.2, "1/d", "anaerobic lysis of those that have none (assumed)", 1.03),
+    "k_spill": Parameter(20.0, "1/d", "release of a store beyond its greatest content (assumed)"),
     # Phosphate accumulators
     "q_Ac": Parameter(8.0, "1/d", "greatest anaerobic uptake of acids", ANAEROBIC),
     "q_Ac_ax": Parameter(1.2, "1/d", "greatest anoxic uptake of acids", ANAEROBIC),
@@ -62,10 +64,15 @@ PARAMETERS = {
 }
 
 
+def _little(X: Real, p: Any) -> Real:
+    """The half saturation of a store."""
+    return p.K_store * (X + TRACE)
+
+
 def _stocked(store: str, X: Real, c: Any, p: Any) -> Real:
     """M(store/X, K). It keeps its slope through zero: a corner where a spent store lies stalls an integrator."""
     held = getattr(c.signed, store)
-    return held / (p.K_store * X + abs(held) + TINY)
+    return held / (_little(X, p) + abs(held))
 
 
 def _respiration(
@@ -81,9 +88,9 @@ def _respiration(
     """Growth on PHA, storage of glycogen and maintenance. `names` are of the biomass, its PHA and its glycogen."""
     biomass, pha, glycogen = names
     X, PHA, GLY = (getattr(c, name) for name in names)
-    use = k_PHA * monod(PHA, p.K_fPHA * X) * monod(c.S_NH4, p.K_NH4_H) * monod(c.S_PO4, p.K_P_H) * X
-    room = monod(positive(p.f_GLY_max * X - GLY), p.K_store * X)
-    storage = k_GLY * PHA / (GLY + p.K_store * X + TINY) * monod(PHA, p.K_store * X) * room * X
+    use = k_PHA * monod(PHA, p.K_fPHA * (X + TRACE)) * monod(c.S_NH4, p.K_NH4_H) * monod(c.S_PO4, p.K_P_H) * X
+    room = monod(positive(p.f_GLY_max * X - GLY), _little(X, p))
+    storage = k_GLY * PHA / (GLY + _little(X, p)) * monod(PHA, _little(X, p)) * room * X
     rows: dict[str, Process] = {}
     for kind, respiring, active, Y_PHA, Y_GLY, upkeep in (
         ("aerobic", aerobic, at.ox, p.Y_PHA_ox, p.Y_GLY_ox, m[0] * at.ox),
@@ -103,23 +110,24 @@ def _survival(group: str, names: tuple[str, str, str], c: Any, p: Any, need: Rea
     X, PHA, GLY = (getattr(c, name) for name in names)
     s_GLY, an = _stocked(glycogen, X, c, p), acceptor(c, p.K_O2_PAO, p.K_NO3_PAO).an
     b = an * (p.b_PAO_an + (p.b_starved - p.b_PAO_an) * need * (1 - s_GLY))
+    overfull = positive(GLY - p.f_GLY_max * X)
     return {
         f"maintenance of {group} on glycogen": Process(p.m_GLY * an * need * s_GLY * X, **{glycogen: -1, pha: 1}),
         f"lysis of {group}": lysis(b * X, biomass, p),
         f"release of PHA by {group}": Process(b * PHA, **{pha: -1}, S_A=1),
-        f"release of glycogen by {group}": Process(b * GLY, **{glycogen: -1}, X_F=1),
+        f"release of glycogen by {group}": Process(b * GLY + p.k_spill * overfull, **{glycogen: -1}, X_F=1),
     }, b
 
 
 def phosphate_accumulators(c: Any, p: Any) -> dict[str, Process]:
     at, X, names = acceptor(c, p.K_O2_PAO, p.K_NO3_PAO), c.X_PAO, ("X_PAO", "X_PHA", "X_GLY")
-    s_PP, s_PHA, s_GLY = _stocked("X_PP", X, c, p), monod(c.X_PHA, p.K_store * X), _stocked("X_GLY", X, c, p)
+    s_PP, s_PHA, s_GLY = _stocked("X_PP", X, c, p), monod(c.X_PHA, _little(X, p)), _stocked("X_GLY", X, c, p)
     peaked = p.theta_q_Ac ** -positive(c.T - 20)  # uptake is fastest at 20 °C
     levelled = p.theta_k_PHA ** -positive(c.T - 30)
     uptake = peaked * s_PP * X / (p.K_A_PAO + c.S_A + c.S_PRO)
     spare = p.K_MAX * X - c.X_PP
-    room = monod(positive(spare), p.K_store * X)
-    storage = p.k_PP * levelled * X / (c.X_PP + p.K_store * X + TINY) * monod(c.S_PO4, p.K_PS) * s_PHA * room * X
+    room = monod(positive(spare), _little(X, p))
+    storage = p.k_PP * levelled * X / (c.X_PP + _little(X, p)) * monod(c.S_PO4, p.K_PS) * s_PHA * room * X
     rows: dict[str, Process] = {}
     for acid, glycogen, released in (("S_A", p.Y_GLY_A, p.Y_PO4), ("S_PRO", p.Y_GLY_PRO, p.Y_PO4_PRO)):
         taken, rate = {acid: -1}, uptake * getattr(c, acid)
@@ -138,7 +146,7 @@ def phosphate_accumulators(c: Any, p: Any) -> dict[str, Process]:
         "anoxic storage of polyphosphate": anoxic(storage * p.eta_NO3_PAO * at.ax, X_PP=1, X_PAO=-1 / p.Y_PP_ax),
         "maintenance of PAO on polyphosphate": Process(p.m_an * at.an * s_PP * X, X_PP=-1),
         **survival,
-        "release of polyphosphate": Process(b * c.X_PP + p.b_starved * overfull, X_PP=-1),
+        "release of polyphosphate": Process(b * c.X_PP + p.k_spill * overfull, X_PP=-1),
     }
 
 

@@ -46,8 +46,9 @@ PARAMETERS = {
 }
 
 
-def nitrogen(name: str, description: str, role: str, scale: float, charge: float = 0.0) -> Component:
-    return Component(name, N, description, COD=COD_OF[name], N=1, charge=charge, role=role, scale=scale)
+def nitrogen(name: str, description: str, role: str, scale: float) -> Component:
+    """It has no `charge`: as for nitrate, the balance that gives the pH counts that."""
+    return Component(name, N, description, COD=COD_OF[name], N=1, role=role, scale=scale)
 
 
 def having(c: Any, **changes: Real) -> Names:
@@ -141,7 +142,7 @@ def with_nitrite(model: Model, name: str) -> Model:
         components=[
             replace(old["S_NO3"], description="nitrate"),
             replace(old["X_AUT"], description="ammonia oxidisers"),
-            nitrogen("S_NO2", "nitrite", "NO2", scale=0.01, charge=-1 / 14),
+            nitrogen("S_NO2", "nitrite", "NO2", scale=0.01),
             organism("X_NOB", "nitrite oxidisers", seed=30, expected="always"),
             organism("X_AMX", "anammox bacteria", seed=10, expected="never"),
         ],

@@ -36,14 +36,15 @@ def hill(c, low, high):
 def accumulators(c, p):
     ox, ax, an = zones(c, p.K_O2_PAO, p.K_NO3_PAO)
     U, K, eta = M(c.S_NH4, p.K_NH4_H) * M(c.S_PO4, p.K_P_H), p.K_store, p.eta_NO3_PAO
-    f_PP, acids, rates, b = c.X_PP / c.X_PAO, c.S_A + c.S_PRO, {}, {}
+    PAO, GAO = c.X_PAO + 1e-3, c.X_GAO + 1e-3  # a trace keeps the ratios of the stores defined
+    f_PP, acids, rates, b = c.X_PP / PAO, c.S_A + c.S_PRO, {}, {}
     for group, X, PHA, GLY, k_PHA, k_GLY, m_ox, m_ax, unmet in (
         ("PAO", c.X_PAO, c.X_PHA, c.X_GLY, p.k_PHA, p.k_GLY, p.m_ox, p.m_ax, N(f_PP, K)),
         ("GAO", c.X_GAO, c.X_PHA_GAO, c.X_GLY_GAO, p.k_PHA_GAO, p.k_GLY_GAO, p.m_ox_GAO, p.m_ax_GAO, 1),
     ):
-        f_PHA, f_GLY = PHA / X, GLY / X
+        f_PHA, f_GLY = PHA / (X + 1e-3), GLY / (X + 1e-3)
         C = k_PHA * M(f_PHA, p.K_fPHA) * U * X
-        G = k_GLY * f_PHA / (f_GLY + K) * M(f_PHA, K) * M(p.f_GLY_max - f_GLY, K) * X
+        G = k_GLY * f_PHA / (f_GLY + K) * M(f_PHA, K) * M(p.f_GLY_max * X - GLY, K * (X + 1e-3)) * X
         starving = unmet * N(f_GLY, K)
         b[group] = an * (p.b_PAO_an * (1 - starving) + p.b_starved * starving)
         rates |= {
@@ -60,10 +61,11 @@ def accumulators(c, p):
         }
     for acid in ("S_A", "S_PRO"):
         uptake = M(acids, p.K_A_PAO) * getattr(c, acid) / acids * M(f_PP, K) * c.X_PAO
-        rates[f"anaerobic uptake of {acid} by PAO"] = p.q_Ac * uptake * an * M(c.X_GLY / c.X_PAO, K)
+        rates[f"anaerobic uptake of {acid} by PAO"] = p.q_Ac * uptake * an * M(c.X_GLY / PAO, K)
         rates[f"anoxic uptake of {acid} by PAO"] = p.q_Ac_ax * uptake * ax
-    P = p.k_PP / (f_PP + K) * M(c.S_PO4, p.K_PS) * M(c.X_PHA / c.X_PAO, K) * M(p.K_MAX - f_PP, K) * c.X_PAO
-    by_GAO = p.q_Ac_GAO * M(10**-c.pH, 1.2e-8) * M(c.S_A, p.K_A_GAO) * M(c.X_GLY_GAO / c.X_GAO, K) * c.X_GAO
+    room = (p.K_MAX * c.X_PAO - c.X_PP) / PAO
+    P = p.k_PP / (f_PP + K) * M(c.S_PO4, p.K_PS) * M(c.X_PHA / PAO, K) * M(room, K) * c.X_PAO**2 / PAO
+    by_GAO = p.q_Ac_GAO * M(10**-c.pH, 1.2e-8) * M(c.S_A, p.K_A_GAO) * M(c.X_GLY_GAO / GAO, K) * c.X_GAO
     return rates | {
         "aerobic storage of polyphosphate": P * ox,
         "anoxic storage of polyphosphate": eta * P * ax,
