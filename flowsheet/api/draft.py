@@ -153,9 +153,10 @@ class Draft(Sketched):
         return self._toward({k: v for k, v in plant.to_dict().items() if k != "description"} | own)
 
     def _having(self, unit: str) -> dict[str, Any]:
-        if unit not in (units := self._document.data.get("units") or {}):
-            raise InputError(f"there is no unit '{unit}'. {did_you_mean(unit, units)}")
-        return self._document.data
+        data = self._document.data
+        if unit not in self.sketch.units:
+            raise InputError(f"there is no unit '{unit}'. {did_you_mean(unit, self.sketch.units)}")
+        return data
 
     @cached_property
     def _own(self) -> dict[str, Any]:

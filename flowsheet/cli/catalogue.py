@@ -7,6 +7,7 @@ from rich.console import RenderableType
 
 from flowsheet.cli.options import table
 from flowsheet.description.document import models_in
+from flowsheet.description.gujer import model_named
 from flowsheet.description.reading import read, shipped
 from flowsheet.description.starter import headline
 from processes import MODELS
@@ -31,6 +32,8 @@ def parts_for(what: str | None) -> list[RenderableType]:
         parts = [part for name in BLOCKS if what in ("blocks", name) for part in _block(name)]
     elif what == "models" or what in MODELS:
         parts = [part for name in MODELS if what in ("models", name) for part in _model(name)]
+    elif what.partition("+")[0] in MODELS:
+        parts = list(_model(what))
     elif what in shipped():
         raise InputError(f"'{what}' is a plant. `flowsheet check {what}` shows it, and `new --from {what}` copies it.")
     else:
@@ -88,7 +91,7 @@ def _block(name: str) -> Iterator[RenderableType]:
 
 
 def _model(name: str) -> Iterator[RenderableType]:
-    model = MODELS[name]
+    model = model_named(name)
     components, parameters = table("Component", "Unit", ""), table("Parameter", "Unit", *model.sets, "Theta", "")
     for component in model.components:
         components.add_row(component.name, component.unit, component.description)
@@ -99,7 +102,7 @@ def _model(name: str) -> Iterator[RenderableType]:
         )
     parameters.add_row("T_ref", "°C", *(f"{s['T_ref']:g}" for s in sets), "", "k(T) = k theta^(T - T_ref)")
     yield from (f"{name}: {model.description}", components, parameters, f"Processes: {', '.join(model.process_names)}.")
-    if model.parts:
+    if model.parts and not model.active:
         yield _pairs(
             f"Optional part, as in `model: [{name}, PART]`", {k: v.description for k, v in model.parts.items()}
         )

@@ -16,6 +16,7 @@ from flowsheet.plots.style import PAINTS, short
 from units.block import MAIN
 
 FIGURE = "88,888"  # the room that each stream has for a number
+MOST_ROOM = 5e7  # square points that positions may span
 GUTTER, CHANNEL, TRACK = 44.0, 40.0, 10.0  # between columns, between rows, and more for each line there
 
 
@@ -137,6 +138,9 @@ def _boxes(
         return Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
 
     given = {name: box(name, *at) for name, at in sketch.positions.items() if name in sizes}
+    lefts, tops, rights, bottoms = zip(*given.values() or [(0, 0, 0, 0)], strict=True)
+    if (max(rights) - min(lefts)) * (max(bottoms) - min(tops)) > MOST_ROOM:  # some position is a slip
+        given = {}
     if len(given) == len(sizes):
         return given
     boxes = dict(given)

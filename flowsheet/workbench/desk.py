@@ -31,7 +31,11 @@ class Drawn(NamedTuple):
 
     @classmethod
     def of(cls, draft: Draft) -> "Drawn":
-        return cls(draft, draft.data, draft.problems, plots.arrange(draft))
+        try:
+            return cls(draft, draft.data, draft.problems, plots.arrange(draft))
+        except Exception as error:  # a user's block may raise anything, and the change must still be undoable
+            problem = flowsheet.InputError(f"this plant cannot be drawn ({error!r}). Undo the last change.")
+            return cls(draft, {}, [problem], plots.arrange(Draft(draft.file)))
 
 
 class Desk:
