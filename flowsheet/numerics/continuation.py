@@ -15,7 +15,6 @@ from processes.maths import Floats
 
 NEWTON = 1e8  # a step this long is a step of Newton's method
 AIM = 0.25  # for the error of linearising a step, relative to each variable; four times as much is refused
-PATIENCE = 10  # refused steps, after which corners are suspected
 
 
 @dataclass
@@ -53,7 +52,7 @@ def settle(
     change, J = f(x), None
     history: list[float] = []
     correction, (scale, signed, living) = change, kinds
-    aim, refused, borrowed = AIM, 0, False
+    aim = AIM
     visited: deque[Floats] = deque(maxlen=8)
     for _ in range(most):
         J = jacobian(x) if J is None else J
@@ -68,11 +67,6 @@ def settle(
         # What a second iteration on the same implicit step would add: the error of having linearised it.
         second = advance(new, solve(new_change - (new - x) / step), signed)
         error = _norm((second - new) / size)
-        refused += not error < 4 * aim
-        if 4 * aim <= error < np.inf and refused > PATIENCE and not borrowed and step < NEWTON:
-            # The step may have left a flat stretch for a steep one. With the slope of that, it stops at the corner.
-            J, borrowed = jacobian(new), True
-            continue
         if not error < 4 * aim:
             step = min(step / 4, max(step / 100, 30.0), 1000.0)
             if step < 1e-12:
@@ -85,7 +79,7 @@ def settle(
         else:
             aim = min(aim * 1.2, AIM)
         visited.append(x)
-        x, change, J, borrowed = new, new_change, None, False
+        x, change, J = new, new_change, None
         correction = solve(change)
         history.append(float((abs(correction) / size).max()))
         if step >= NEWTON and history[-1] < tolerance:
