@@ -7,13 +7,14 @@ from collections.abc import Callable
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
 ROOM = 33_000  # words; Python's stack then takes a block of twice that
-UNUSED = ("numpy.f2py", "numpy.testing", "numpy.polynomial")  # SciPy touches all that NumPy has
+UNUSED = ("numpy.f2py", "numpy.testing", "numpy.polynomial", "numpy.random")  # SciPy touches all that NumPy has
 
 
 def prepare() -> None:
     # The matrices are small: threads only cost time, to start and to wake.
     for threads in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # it would search every installed package for some
     gc.set_threshold(400_000)  # the libraries make many objects as they load, and none of them is garbage
 
 
