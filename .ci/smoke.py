@@ -4,9 +4,13 @@ import contextlib
 import io
 import json
 import math
+import re
 import shlex
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import openpyxl
 
@@ -48,6 +52,17 @@ def flowsheet(line: str) -> str:
     return printed.getvalue()
 
 
+def workbench() -> str:
+    """Its page for the plant."""
+    command = [sys.executable, "-m", "flowsheet", "open", "plant.yaml", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = re.search(r"http\S+", server.stdout.readline())[0]
+            return build_opener(ProxyHandler({})).open(address, timeout=120).read().decode()
+        finally:
+            server.terminate()
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         book = openpyxl.Workbook()
@@ -59,5 +74,6 @@ if __name__ == "__main__":
         Path("settling.csv").write_text("solids,velocity\n2000,80\n3000,55\n4000,35\n5000,24\n")
         for command in COMMANDS.strip().splitlines():
             flowsheet(command)
+        assert "effluent" in workbench()
         ammonium = json.loads(flowsheet("run bsm1 --json"))["values"]["effluent.S_NH"]
         assert math.isclose(ammonium, 1.73, abs_tol=0.01), ammonium  # Alex et al. (2008)
