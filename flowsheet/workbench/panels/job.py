@@ -48,7 +48,7 @@ class JobPanel(Panel):
         self._cancel.set_visibility(active)
         self._bar.set_visibility(active)
         self._bar.value = done or 0.0
-        stale = bool(job and job.question != self.desk.question)
+        stale = bool(job and (job.question != self.desk.question or job.news.get("refusal")))
         words = {"cancelled": "Cancelled.", "done": "Done.", "paused": f"Paused: {stage}", "running": stage}
         status = words.get(job.state, job.failure) if job else ""
         self._status.text = status + " The plant has changed since." * stale

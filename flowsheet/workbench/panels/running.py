@@ -131,6 +131,8 @@ class Running(JobPanel):
             title = titled(address, news.get("units", {}).get(address, ""))
             chart.draw(title, {"name": "days", "min": 0, "max": days}, drawn, {"scale": True})
         texts = [f"Day {t:.4g}: {', '.join(f'{a} = {v}' for a, v in settings.items())}" for t, settings in changes]
+        if any(address.startswith("targets.") for _, settings in changes for address in settings):
+            texts.append("A run holds a target only if that has `every`. Otherwise, change the setting that it varies.")
         texts += [f"The run goes on without the last change. {news['refusal']}"] if news.get("refusal") else []
         texts += [
             f"Run it again to draw {a}." for a in measured if series and a not in series and job and not job.is_active
