@@ -33,7 +33,7 @@ class Grid:
     sheet: str | None = None
     notes: list[str] = field(default_factory=list)
     spans: dict[int, dict[int, int]] = field(default_factory=dict)  # by line, the first and last column of merged cells
-    aside: list[str] = field(default_factory=list)  # remarks that are no longer among the rows
+    aside: list[str] = field(default_factory=list)  # remarks that were taken out of the rows
     turned: bool = False  # whether its lines are the file's columns
     one_of_several: bool = False  # of sheets that are read together
 

@@ -25,7 +25,7 @@ def drawer(view: View) -> None:
 
     def show() -> None:
         if tabs.value not in panels:
-            with body, box("panel") as place:
+            with body, box("panel").props(f"data-panel={tabs.value}") as place:
                 panels[tabs.value] = PANELS[tabs.value](view, place)
         for name, panel in panels.items():
             panel.set_seen(name == tabs.value)

@@ -80,7 +80,8 @@ class Bench:
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
-        return self.page.locator(".panel:not(.hidden)")
+        expect(panel := self.page.locator(f"[data-panel={name}]")).to_be_visible()
+        return panel
 
     def click(self, name):
         self.page.get_by_role("button", name=name, exact=True).locator("visible=true").first.click()
