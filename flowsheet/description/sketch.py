@@ -39,9 +39,9 @@ def of_whole(plant: Description) -> Sketch:
     return Sketch(plant.units, plant.layout, plant.spec.positions, plant.model, [], plant)
 
 
-def sketch(document: Document, like: Description | None = None) -> Sketch:
+def sketch(document: Document) -> Sketch:
     try:
-        return of_whole(Description(document, like))
+        return of_whole(Description(document))
     except InputError as error:
         first, problems = error, list[InputError]()
     top = _each_field(PlantFile, document, (), [])

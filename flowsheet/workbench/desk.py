@@ -128,12 +128,14 @@ class Desk:
     # What follows them
 
     async def _draw(self) -> None:
-        while await self._next("drawing"):
+        while True:
+            await self._next("drawing")
             self.drawn = await asyncio.get_running_loop().run_in_executor(_editor, Drawn.of, self.draft)
             self.tell("drawing")
 
     async def _solve(self) -> None:
-        while await self._next("answer"):
+        while True:
+            await self._next("answer")
             if (question := self.question) == self._answered:
                 continue
             self._solving = question, time.monotonic()
@@ -149,10 +151,9 @@ class Desk:
             self._answered = question
             self.tell("answer")
 
-    async def _next(self, topic: str) -> bool:
+    async def _next(self, topic: str) -> None:
         await self._changed[topic].wait()
         self._changed[topic].clear()
-        return True
 
     async def _watch(self) -> None:
         seen = time.monotonic()
@@ -172,11 +173,12 @@ class Desk:
         """An outside edit is taken if nothing is lost by that."""
         if self._lock.locked():
             return
-        if self.draft.is_outdated and self.draft.is_saved:
+        outdated = self.draft.is_outdated
+        if outdated and self.draft.is_saved:
             await self.reload()
             self.tell("reloaded")
-        elif self.draft.is_outdated != self.conflict:
-            self.conflict = not self.conflict
+        elif outdated != self.conflict:
+            self.conflict = outdated
             self.tell("disk")
         elif _stamps(self.draft) != self.question[1]:
             await self.edit(lambda draft: draft.with_text(draft.text))

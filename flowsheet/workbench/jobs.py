@@ -161,7 +161,7 @@ def _thinned(series: Any) -> list[list[float]]:
     """With no peak lost."""
     series = series.dropna()
     if len(series) > MOST_POINTS:
-        bins = series.groupby([2 * MOST_POINTS * i // (4 * len(series)) for i in range(len(series))])
+        bins = series.groupby([MOST_POINTS * i // (2 * len(series)) for i in range(len(series))])
         series = series.loc[sorted({*bins.idxmin(), *bins.idxmax()})]
     return [[round(float(t), 6), float(f"{value:.5g}")] for t, value in series.items()]
 
